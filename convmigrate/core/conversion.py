@@ -1,0 +1,93 @@
+"""What a front end hands to the rules."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Final, Protocol
+
+from convmigrate.core.edit import Fix, NoFix
+from convmigrate.core.numeric import Numeric
+from convmigrate.core.value import Value
+
+INITIALIZER: Final = "initializer"
+ASSIGNMENT: Final = "assignment"
+COMPOUND: Final = "compound-assignment"
+ARGUMENT: Final = "argument"
+RETURN: Final = "return"
+INDEX: Final = "index"
+CASE: Final = "case"
+CONDITION: Final = "condition"
+OPERAND: Final = "operand"
+COMPARISON: Final = "comparison"
+CONDITIONAL: Final = "conditional"
+
+# How two pointer types are related.
+VOID_POINTER: Final = "void"
+PARENT_POINTER: Final = "parent"
+UNRELATED_POINTER: Final = "unrelated"
+
+
+@dataclass(frozen=True, slots=True)
+class MacroRef:
+    name: str
+    path: str
+    line: int
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where a conversion is written (offsets into `Source.text`) and what the code calls its types.
+
+    silenced  rules that the language's own means (a pragma, an annotation) turn off here
+    note      a sentence to add to the message
+    """
+
+    path: str
+    start: int
+    end: int
+    source_name: str
+    target_name: str
+    macro: MacroRef | None = None
+    silenced: frozenset[str] = frozenset()
+    note: str = ""
+
+
+class Site(Protocol):
+    """The costly half of a conversion, asked for only when a model flags it."""
+
+    def place(self) -> Place: ...
+
+    def fix(self, reshape: bool) -> Fix | NoFix:
+        """For `x op= y`, `reshape` says that a cast of `y` alone would still be flagged."""
+
+    def with_first_operand_cast(self) -> str | None:
+        """The expression's text with the cast on its first operand, as in `(long)days * 86400000`."""
+
+
+class Conversion:
+    """One implicit conversion of `value` to `target`.
+
+    For `x op= y`, `value` is the operation `x op y` and `target` is the type of `x`; a shift is not yielded.
+    For OPERAND, COMPARISON and CONDITIONAL, `target` is the common type and `peer` the other operand or arm;
+    the promotion of a lone operand is not yielded. What is not a number has the type OTHER.
+
+    field           the real width of a bit-field that is stored to; `target` is its declared type
+    compiler_warns  the language's own conversion warning reports it, whatever the types suggest
+    parenthesised   the whole expression stands in parentheses
+    pointers        for a pointer conversion, how the two types are related
+    required_rule   the language itself wants it written out, so this rule applies under every model
+    """
+
+    def __init__(
+        self, context: str, value: Value, target: Numeric, site: Site, peer: Value | None = None
+    ) -> None:
+        self.context = context
+        self.value = value
+        self.target = target
+        self.site = site
+        self.peer = peer
+        self.field: Numeric | None = None
+        self.compiler_warns = False
+        self.parenthesised = False
+        self.pointers = ""
+        self.required_rule = ""

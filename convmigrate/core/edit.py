@@ -1,0 +1,37 @@
+"""A change to a file, in terms that let nested changes combine."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    """Puts `before` and `after` around `Source.text[start:end]`, and removes its first `drop` characters.
+
+    A cast is `Edit(path, start, end, "(int)(", ")")`. Reshaping `x *= y` covers `*= y`, drops `*= ` and
+    has `= (int)(x * ` before and `)` after. Edits nest as their ranges do; equal edits are one edit.
+    Two that share a range, or overlap without nesting, conflict. No edit adds or removes a line end.
+    """
+
+    path: str
+    start: int
+    end: int
+    before: str
+    after: str = ""
+    drop: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Fix:
+    """Edits that stand or fall together. `is_cast`: they leave the compiled code identical."""
+
+    edits: tuple[Edit, ...]
+    is_cast: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class NoFix:
+    """Why no safe fix is known and, where there is one, what a person could do."""
+
+    reason: str

@@ -1,0 +1,44 @@
+"""What a run reports. Paths are absolute here; lines and columns count characters from 1."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from convmigrate.core.conversion import MacroRef
+from convmigrate.core.edit import Fix
+
+
+@dataclass(frozen=True, slots=True)
+class TypeName:
+    name: str
+    kind: str
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """`end_column` is that of the character after the span. It has a `fix` or a `no_fix_reason`."""
+
+    path: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    rule: str
+    risk: str
+    context: str
+    source: TypeName
+    target: TypeName
+    message: str
+    macro: MacroRef | None
+    fix: Fix | None
+    no_fix_reason: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """Code that was not analysed: `syntax`, `missing-include`, `unknown-type`, `limit` or `skipped`."""
+
+    path: str
+    line: int
+    kind: str
+    message: str

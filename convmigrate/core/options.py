@@ -1,0 +1,45 @@
+"""The settings that front ends read. Paths are absolute."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class COptions:
+    include_dirs: tuple[str, ...] = ()
+    # "-DX=1" and "-UX", in the order given.
+    macro_flags: tuple[str, ...] = ()
+    forced_includes: tuple[str, ...] = ()
+    # Each set, such as ("X=1", "Y"), is analysed on top of the flags above; their findings merge.
+    define_sets: tuple[tuple[str, ...], ...] = ()
+    # The data models to analyse; none means that of the build, or else of this machine.
+    targets: tuple[str, ...] = ()
+    # The data models, besides the targets, on which a fix must stay right.
+    portable_to: tuple[str, ...] = ("lp64", "llp64", "ilp32")
+    # A compile_commands.json or its folder; None looks in the usual build folders.
+    compile_commands: str | None = None
+    # These two choose programs to run, so only the command line may set them, never a configuration file.
+    compiler: str | None = None
+    trust_compile_commands: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class JavaOptions:
+    classpath: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class AngelScriptOptions:
+    predefined: tuple[str, ...] = ()
+    # Whether 'a' is a number rather than a string.
+    character_literals: bool = False
+    # Each is a module, as absolute glob patterns. Other files group by #include, else by folder.
+    modules: tuple[tuple[str, ...], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class LanguageOptions:
+    c: COptions = COptions()
+    java: JavaOptions = JavaOptions()
+    angelscript: AngelScriptOptions = AngelScriptOptions()

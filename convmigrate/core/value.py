@@ -1,0 +1,73 @@
+"""What a front end knows of a numeric expression."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from convmigrate.core.numeric import BOOL, Numeric
+
+# Operators whose operands are all converted to the type of the result. For "?:" those are the two arms.
+BALANCING: Final = frozenset(["+", "-", "*", "/", "%", "&", "|", "^", "**", "?:"])
+# Only the first operand gives these their type; a shift's count comes second.
+LEFT_TYPED: Final = frozenset(["<<", ">>", ">>>", "neg", "pos", "~"])
+
+
+class Value:
+    """An expression, as a tree down to its leaves. Parentheses leave no trace.
+
+    type      the type that the source language computes it in
+    operator  one of BALANCING or LEFT_TYPED; "cast" for a written cast; "" for a leaf
+    operands  as written, before any implicit conversion
+    constant  its value, if that is known when compiling
+    natural   the type that it would have if small integers were not promoted: i8 for `a8 + b8`,
+              and BOOL for a comparison in a language that calls the result an int
+    field     a bit-field's real width, where `type` is its declared type
+    literal   it is a literal, perhaps with a sign
+    """
+
+    def __init__(self, type: Numeric, constant: int | float | None = None, literal: bool = False) -> None:
+        self.type = type
+        self.natural = type
+        self.constant = constant
+        self.literal = literal
+        self.operator = ""
+        self.operands: list[Value] = []
+        self.field: Numeric | None = None
+
+
+def operation(
+    operator: str, type: Numeric, operands: list[Value], constant: int | float | None = None
+) -> Value:
+    """The result of `operator`, computed in `type`. The front end folds constants by its own rules."""
+    value = Value(type, constant, operator in ("neg", "pos") and operands[0].literal)
+    value.operator = operator
+    value.operands = operands
+    if constant is None and type.is_integer and operator != "cast":
+        value.natural = _unpromoted(operator, type, operands)
+    return value
+
+
+def _unpromoted(operator: str, type: Numeric, operands: list[Value]) -> Numeric:
+    first = operands[0]
+    natural = type
+    if operator in LEFT_TYPED:
+        natural = first.natural
+    else:
+        second = operands[1]
+        if first.constant is not None and second.constant is None:
+            first, second = second, first
+        if second.constant is not None:
+            if first.natural is not type and first.natural.holds(second.constant):
+                natural = first.natural
+        elif first.natural is second.natural or first.natural.holds_type(second.natural):
+            natural = first.natural
+        elif second.natural.holds_type(first.natural):
+            natural = second.natural
+    if natural is BOOL:
+        return natural if operator in ("&", "|", "^", "?:") else type
+    return natural if natural.bits < type.bits <= 32 else type
+
+
+def converts(value: Value, target: Numeric) -> bool:
+    """Whether some model may see a conversion here. A front end need not yield the other sites."""
+    return value.type is not target or value.natural is not target
