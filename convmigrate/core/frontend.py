@@ -30,7 +30,7 @@ class Files(Protocol):
     def is_file(self, path: str) -> bool: ...
 
     def listing(self, folder: str) -> Sequence[str]:
-        """The sorted names in a folder, each subfolder's with a final "/". Empty if there is no such folder."""
+        """The sorted names in a folder, each subfolder's with a final "/". Empty if it is missing."""
 
     def tree(self, folder: str, suffixes: tuple[str, ...]) -> Sequence[str]:
         """The sorted paths of all files below a folder with those endings, hidden folders aside."""
