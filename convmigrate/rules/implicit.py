@@ -1,0 +1,198 @@
+"""Whether a model lets a value convert without a cast."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from convmigrate.core.conversion import COMPARISON, CONDITIONAL, OPERAND
+from convmigrate.core.numeric import BOOL, Numeric
+from convmigrate.core.value import BALANCING, Value
+from convmigrate.rules.model import EXACT, EXPECTED, FREE, MAXIMUM, NEVER, ROUNDED, Model
+
+# No language promotes to more than this.
+INT_BITS: Final = 32
+_MAX_REMEMBERED: Final = 100_000
+
+
+class Implicit:
+    """Answers for one model. It judges an expression as it will be once the fixes inside it are made."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._pairs: dict[Numeric, dict[Numeric, bool]] = {}
+        self._unpromoted: dict[Value, Numeric] = {}
+
+    def allows(self, source: Numeric, target: Numeric) -> bool:
+        row = self._pairs.get(source)
+        if row is None:
+            row = self._pairs[source] = {}
+        allowed = row.get(target)
+        if allowed is None:
+            allowed = row[target] = self.model.allows(source, target)
+        return allowed
+
+    def type_of(self, value: Value) -> Numeric:
+        """The type that the model gives an expression."""
+        natural = value.natural
+        if natural is value.type or (self.model.promotion and natural is not BOOL):
+            return value.type
+        if not value.operands:
+            return natural
+        known = self._unpromoted.get(value)
+        if known is None:
+            if len(self._unpromoted) > _MAX_REMEMBERED:
+                self._unpromoted.clear()
+            known = self._unpromoted[value] = natural if self._keeps_natural_type(value) else value.type
+        return known
+
+    def _keeps_natural_type(self, value: Value) -> bool:
+        for operand in _typed_operands(value):
+            if self.type_of(operand) is not operand.natural:
+                return False
+        return self._operands_stay(value)
+
+    def stays(self, value: Value, target: Numeric) -> bool:
+        """Whether `target = value` needs no cast."""
+        pending = [value]
+        while pending:
+            each = pending.pop()
+            if each.constant is not None and self._constant_stays(each, each.constant, target):
+                continue
+            if self.type_converts(each, target):
+                if self.is_simple(each, target):
+                    continue
+                return False
+            if not self._looks_through(each, target):
+                return False
+            takes_target = each is value and each.operator == "?:" and self.model.arms == EXPECTED
+            if not takes_target and not self._operands_stay(each):
+                return False
+            pending.extend(_typed_operands(each))
+        return True
+
+    def type_converts(self, value: Value, target: Numeric) -> bool:
+        source = self.type_of(value)
+        if self.allows(source, target):
+            return True
+        return value.field is not None and self.allows(value.field, target)
+
+    def is_simple(self, value: Value, target: Numeric) -> bool:
+        """False if widening `value` as a whole could be misread as computing it in the wider type."""
+        model = self.model
+        if not value.operands or not (model.not_simple or model.not_simple_into_float):
+            return True
+        if not widens(self.type_of(value), target):
+            return True
+        pending = [value]
+        while pending:
+            each = pending.pop()
+            if each.constant is not None or each.operator == "cast":
+                continue
+            if each.operator in model.not_simple:
+                return False
+            if target.is_float and each.operator in model.not_simple_into_float:
+                return False
+            pending.extend(_typed_operands(each))
+        return True
+
+    def operand_stays(self, context: str, value: Value, peer: Value, common: Numeric) -> bool:
+        """Whether an operand needs no cast to the type in which it meets `peer`."""
+        source = self.type_of(value)
+        if source is common:
+            return True
+        style = self.style(context)
+        if style == FREE and source is not BOOL:
+            return True
+        if self._is_promoted(value, common):
+            if peer.constant is not None:
+                if source.holds(peer.constant):
+                    return True
+            elif value.constant is None and self._is_promoted(peer, common):
+                other = self.type_of(peer)
+                if self.type_converts(value, other) or self.type_converts(peer, source):
+                    return True
+                # They have no maximum type. A cast of the signed one gives them one.
+                if style in (MAXIMUM, EXPECTED) and source.is_signed and other.is_integer:
+                    return False
+        return self.stays(value, common)
+
+    def style(self, context: str) -> str:
+        if context == COMPARISON:
+            return self.model.comparisons
+        return self.model.arms if context == CONDITIONAL else self.model.operands
+
+    def _is_promoted(self, value: Value, common: Numeric) -> bool:
+        own = value.field or self.type_of(value)
+        return common.is_integer and own.bits < common.bits <= INT_BITS and common.holds_type(own)
+
+    def _operands_stay(self, value: Value) -> bool:
+        """If not, one of them gets a cast to the operation's type, and is then a leaf of that type."""
+        if value.operator not in BALANCING:
+            return True
+        context = CONDITIONAL if value.operator == "?:" else OPERAND
+        left, right = value.operands[0], value.operands[1]
+        return self.operand_stays(context, left, right, value.type) and self.operand_stays(
+            context, right, left, value.type
+        )
+
+    def _looks_through(self, value: Value, target: Numeric) -> bool:
+        if value.constant is not None or not value.operands:
+            return False
+        if value.operator == "?:" or value.operator == "pos":
+            # An integer arm would pass through the float type and come back rounded.
+            return target.is_float or not value.type.is_float or _all_constant(value.operands)
+        model = self.model
+        if value.operator not in model.look_through or target is BOOL:
+            return False
+        if value.type.is_float and not (model.look_through_floats and target.is_float):
+            return False
+        return model.look_through_widening or not widens(value.type, target)
+
+    def _constant_stays(self, value: Value, constant: int | float, target: Numeric) -> bool:
+        model = self.model
+        if model.only_literals and target is not BOOL and not _made_of_literals(value):
+            return False
+        if value.type.is_float:
+            setting = model.float_to_float if target.is_float else model.float_to_integer
+        else:
+            setting = model.integer_to_float if target.is_float else EXACT
+        if setting == NEVER:
+            return False
+        if holds_exactly(target, constant):
+            return True
+        return setting == ROUNDED and abs(target.rounded(constant)) != math.inf
+
+
+def holds_exactly(target: Numeric, constant: int | float) -> bool:
+    """An integer has no negative zero."""
+    if isinstance(constant, float) and constant == 0 and not target.is_float:
+        return math.copysign(1.0, constant) > 0
+    return target.holds(constant)
+
+
+def widens(source: Numeric, target: Numeric) -> bool:
+    """Whether a number goes to a larger type of its own sort, or from an integer to a float."""
+    if source.is_integer:
+        return target.is_float or target.bits > source.bits
+    return source.is_float and target.is_float and target.bits > source.bits
+
+
+def _typed_operands(value: Value) -> list[Value]:
+    """The operands whose values make up the result: a shift's count is not one."""
+    return value.operands if value.operator in BALANCING else value.operands[:1]
+
+
+def _all_constant(values: list[Value]) -> bool:
+    return all(each.constant is not None for each in values)
+
+
+def _made_of_literals(value: Value) -> bool:
+    pending = [value]
+    while pending:
+        each = pending.pop()
+        if not each.literal:
+            if not each.operands or each.operator == "cast":
+                return False
+            pending.extend(each.operands)
+    return True

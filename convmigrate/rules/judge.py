@@ -1,0 +1,82 @@
+"""Turns the conversions that a model forbids into findings."""
+
+from __future__ import annotations
+
+from convmigrate.core.conversion import COMPOUND, Conversion, Place
+from convmigrate.core.edit import Fix
+from convmigrate.core.finding import Finding, TypeName
+from convmigrate.core.frontend import Files
+from convmigrate.core.numeric import STANDARD, Numeric
+from convmigrate.rules.messages import message
+from convmigrate.rules.model import Model
+from convmigrate.rules.risk import grade
+from convmigrate.rules.verdict import Verdict, Verdicts
+
+
+class Judge:
+    """Applies one model. It is also the `Interest` that front ends consult."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._verdicts = Verdicts(model)
+        self._interest: dict[tuple[str, Numeric, Numeric], bool] = {}
+
+    def may_flag(self, context: str, source: Numeric, target: Numeric) -> bool:
+        key = (context, source, target)
+        known = self._interest.get(key)
+        if known is None:
+            known = self._interest[key] = self._verdicts.may_flag(context, source, target)
+        return known
+
+    def may_flag_exact_constants(self) -> bool:
+        return self._verdicts.may_flag_exact_constants()
+
+    def finding(self, conversion: Conversion, files: Files) -> Finding | None:
+        verdict = self._verdicts.of(conversion)
+        if verdict is None:
+            return None
+        place = conversion.site.place()
+        if verdict.rule in place.silenced:
+            return None
+        file = files.source(place.path)
+        line, column = file.position(place.start)
+        end_line, end_column = file.position(place.end)
+        source = TypeName(_source_name(conversion, verdict, place), _kind(verdict.source))
+        target = TypeName(place.target_name, _kind(conversion.target))
+        graded = grade(conversion, verdict)
+        text = message(conversion, verdict, graded, source.name, target.name)
+        fix = conversion.site.fix(self._verdicts.needs_reshaping(conversion))
+        return Finding(
+            path=place.path,
+            line=line,
+            column=column,
+            end_line=end_line,
+            end_column=end_column,
+            rule=verdict.rule,
+            risk=graded.risk,
+            context=conversion.context,
+            source=source,
+            target=target,
+            message=_with_note(text, place.note),
+            macro=place.macro,
+            fix=fix if isinstance(fix, Fix) else None,
+            no_fix_reason=None if isinstance(fix, Fix) else fix.reason,
+        )
+
+
+def _kind(type: Numeric) -> str:
+    return type.kind if type.kind in STANDARD else "other"
+
+
+def _source_name(conversion: Conversion, verdict: Verdict, place: Place) -> str:
+    """The code's name for the type at fault, or its kind where the model sees another type than the code."""
+    named = conversion.value
+    if conversion.context == COMPOUND and named.type is conversion.target and len(named.operands) > 1:
+        named = named.operands[1]
+    return place.source_name if named.type is verdict.source else verdict.source.kind
+
+
+def _with_note(text: str, note: str) -> str:
+    if not note:
+        return text
+    return f"{text} {note}" if text.endswith("?") else f"{text}. {note}"

@@ -1,0 +1,31 @@
+"""The names of the rules and of the risk grades."""
+
+from typing import Final
+
+NARROWING: Final = "narrowing"
+SIGN_CHANGE: Final = "sign-change"
+FLOAT_TO_INT: Final = "float-to-int"
+BIT_FIELD: Final = "bit-field"
+INT_TO_FLOAT: Final = "int-to-float"
+WIDENING: Final = "widening"
+BOOL_CONVERSION: Final = "bool-conversion"
+POINTER_CONVERSION: Final = "pointer-conversion"
+HANDLE_CAST: Final = "handle-cast"
+EXPLICIT_ONLY: Final = "explicit-only"
+
+RULES: Final = (
+    NARROWING,
+    SIGN_CHANGE,
+    FLOAT_TO_INT,
+    BIT_FIELD,
+    INT_TO_FLOAT,
+    WIDENING,
+    BOOL_CONVERSION,
+    POINTER_CONVERSION,
+    HANDLE_CAST,
+    EXPLICIT_ONLY,
+)
+
+SAFE: Final = "safe"
+LOSSY: Final = "lossy"
+SUSPECT: Final = "suspect"
