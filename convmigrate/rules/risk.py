@@ -59,11 +59,10 @@ def _of_compound(value: Value, target: Numeric) -> Grade:
     if always_fits(value, target):
         return Grade(SAFE)
     step = value.operands[1].constant
-    if step is not None and target.is_integer and value.operator in ("+", "-", "|", "^"):
-        # `i += 0.5` drops the half and `byte |= 0x100` the bit, but `byte |= 0x80` is a bit pattern.
-        if step != step or not integer(target.bits, False).holds(abs(step)):
-            return Grade(SUSPECT)
-    return Grade(LOSSY)
+    if step is None or not target.is_integer or value.operator not in ("+", "-", "|", "^"):
+        return Grade(LOSSY)
+    # `i += 0.5` drops the half and `byte |= 0x100` the bit, but `byte |= 0x80` is a bit pattern.
+    return Grade(LOSSY if integer(target.bits, False).holds(abs(step)) else SUSPECT)
 
 
 def _is_mangled(constant: int | float, target: Numeric) -> bool:

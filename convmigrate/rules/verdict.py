@@ -17,6 +17,7 @@ from convmigrate.rules.model import (
     EXPECTED,
     FREE,
     MAXIMUM,
+    NARROWS,
     NEVER,
     Model,
 )
@@ -31,7 +32,7 @@ _MODULAR: Final = frozenset(["+", "-", "*", "&", "|", "^"])
 
 
 class Verdict:
-    """`value` is what is at fault (in `x op= y`, the operation or `y`), and `source` its type in the model."""
+    """`value` is what is at fault (in `x op= y`, the operation or `y`); the model types it as `source`."""
 
     def __init__(self, rule: str, value: Value, source: Numeric, cause: str = "") -> None:
         self.rule = rule
@@ -124,9 +125,11 @@ class Verdicts:
     def _of_bit_field(self, context: str, value: Value, field: Numeric) -> Verdict | None:
         if value.type.is_float or self._fits_field(value, field):
             return None
-        if context == COMPOUND and self.model.compound_assignment != EXPANDED:
-            if self.model.compound_assignment != AS_ASSIGNMENT or self._fits_field(value.operands[1], field):
-                return None
+        style = self.model.compound_assignment if context == COMPOUND else EXPANDED
+        if style == NARROWS or (style == CASTS_RIGHT and _cast_of_right_agrees(value, field)):
+            return None
+        if style == AS_ASSIGNMENT and self._fits_field(value.operands[1], field):
+            return None
         return Verdict(names.BIT_FIELD, value, value.type)
 
     def _fits_field(self, value: Value, field: Numeric) -> bool:
