@@ -78,11 +78,12 @@ def _settings(model: Model) -> Iterator[tuple[str, str]]:
         numbers = "integer and float" if model.look_through_floats else "integer"
         limit = "" if model.look_through_widening else ", unless the result widens"
         yield "leaves", f"{numbers} {' '.join(model.look_through)} convert if each operand does{limit}"
-    if model.not_simple:
-        yield "not simple", f"the result of {' '.join(model.not_simple)} needs a cast to widen"
-    if model.not_simple_into_float:
-        operators = " ".join(model.not_simple_into_float)
-        yield "not simple", f"the result of {operators} needs a cast to widen to a float"
+    for sort, operators in (
+        ("an integer", model.not_simple_into_integer),
+        ("a float", model.not_simple_into_float),
+    ):
+        if operators:
+            yield "not simple", f"the result of {' '.join(operators)} needs a cast to widen to {sort}"
     yield "operands", _MEETINGS[model.operands]
     yield "comparisons", _MEETINGS[model.comparisons]
     yield "arms of ?:", _MEETINGS[model.arms]

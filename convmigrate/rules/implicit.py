@@ -79,19 +79,15 @@ class Implicit:
 
     def is_simple(self, value: Value, target: Numeric) -> bool:
         """False if widening `value` as a whole could be misread as computing it in the wider type."""
-        model = self.model
-        if not value.operands or not (model.not_simple or model.not_simple_into_float):
-            return True
-        if not widens(self.type_of(value), target):
+        not_simple = self.model.not_simple(target)
+        if not not_simple or not value.operands or not widens(self.type_of(value), target):
             return True
         pending = [value]
         while pending:
             each = pending.pop()
             if each.constant is not None or each.operator == "cast":
                 continue
-            if each.operator in model.not_simple:
-                return False
-            if target.is_float and each.operator in model.not_simple_into_float:
+            if each.operator in not_simple:
                 return False
             pending.extend(_typed_operands(each))
         return True

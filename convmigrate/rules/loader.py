@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import tomllib
 from collections.abc import Iterable
 from dataclasses import replace
@@ -46,7 +47,7 @@ SETTINGS: Final[dict[str, dict[str, tuple[str, ...]]]] = {
         "look-through": _OPERATORS,
         "look-through-floats": (),
         "look-through-widening": (),
-        "not-simple": _OPERATORS,
+        "not-simple-into-integer": _OPERATORS,
         "not-simple-into-float": _OPERATORS,
         "operands": (CONVERTED, MAXIMUM, FREE),
         "comparisons": (CONVERTED, MAXIMUM, FREE),
@@ -69,6 +70,17 @@ _TYPES: Final[dict[str, list[str]]] = {
     "integer": [kind for kind, each in STANDARD.items() if each.is_integer],
     "float": [kind for kind, each in STANDARD.items() if each.is_float],
     "number": [kind for kind, each in STANDARD.items() if each is not BOOL],
+}
+# What people are likely to write for a kind, where spelling alone would suggest another.
+_FAMILIAR_TYPES: Final = {
+    "char": "i8",
+    "byte": "u8",
+    "short": "i16",
+    "int": "i32",
+    "uint": "u32",
+    "long": "i64",
+    "size_t": "u64",
+    "double": "f64",
 }
 
 
@@ -105,7 +117,15 @@ def unknown(what: str, word: object, valid: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     choices = list(valid)
-    nearest = get_close_matches(str(word).lower(), choices, n=1, cutoff=0)[0]
+    spelled = str(word).lower()
+    if what == "type":
+        spelled = re.sub(r"^(u|i|f)(?:int|nt|loat)(\d+)(?:_t)?$", r"\1\2", spelled)
+    nearest = _FAMILIAR_TYPES.get(spelled, "")
+    if nearest not in choices:
+        stems = [each for each in choices if len(each) > 1 and spelled.startswith(each)]
+        nearest = (
+            get_close_matches(spelled, choices) or stems or get_close_matches(spelled, choices, cutoff=0)
+        )[0]
     return f"unknown {what} {word!r}; did you mean {nearest!r}? Choose from {', '.join(choices)}"
 
 

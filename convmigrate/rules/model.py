@@ -43,7 +43,7 @@ class Model:
     look_through: tuple[str, ...] = ()
     look_through_floats: bool = False
     look_through_widening: bool = True
-    not_simple: tuple[str, ...] = ()
+    not_simple_into_integer: tuple[str, ...] = ()
     not_simple_into_float: tuple[str, ...] = ()
     operands: str = CONVERTED
     comparisons: str = CONVERTED
@@ -57,6 +57,10 @@ class Model:
     bit_fields: bool = True
     enums_ignore_sign: bool = False
     compiler_warnings: bool = False
+
+    def not_simple(self, target: Numeric) -> tuple[str, ...]:
+        """The operators whose result needs a cast to widen to `target`."""
+        return self.not_simple_into_float if target.is_float else self.not_simple_into_integer
 
     def allows(self, source: Numeric, target: Numeric) -> bool:
         """Whether a variable of `source` converts implicitly. An odd type goes by its standard neighbours."""

@@ -170,7 +170,7 @@ class Verdicts:
             if style != FREE or seen is BOOL:
                 if not self.implicit.allows(seen, target):
                     return True
-                if widens(seen, target) and (model.not_simple or model.not_simple_into_float):
+                if widens(seen, target) and model.not_simple(target):
                     return True
         return False
 
