@@ -1,0 +1,67 @@
+"""The `check` command."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from convmigrate.cli import terminal
+from convmigrate.cli.options import AnalysisCommand, Flags, flag, projects
+from convmigrate.cli.results import (
+    exit_status,
+    next_command,
+    require_safe_output,
+    show_findings,
+    show_problems,
+)
+from convmigrate.project.outcome import combined
+from convmigrate.project.run import Run
+from convmigrate.report.summary import found
+from convmigrate.report.text import counted, printable, shown_path
+
+
+@click.command(
+    cls=AnalysisCommand,
+    params=[flag("--update-baseline", "Accept today's findings: write them to the baseline.")],
+)
+def check(**flags: Any) -> int:
+    """Report the implicit conversions that the model forbids.
+
+    PATH is a file or a folder, by default the working directory. Exits with 1 if there are findings.
+    """
+    require_safe_output(flags)
+    if flags["update_baseline"]:
+        return _update_baseline(flags)
+    groups = projects(flags)
+    with terminal.progress_bar() as progress:
+        reports = [Run(paths, settings, progress).report() for paths, settings in groups]
+    report, all_settings = combined(reports), [settings for _, settings in groups]
+    show_findings(report, flags)
+    show_problems(report, flags, all_settings)
+    terminal.note(found(report))
+    fixable = sum(finding.fix is not None for finding in report.findings)
+    if fixable:
+        terminal.note(f"{fixable:,} can be fixed. See the diff with: {next_command('fix')}")
+    return max(map(exit_status, reports, all_settings))
+
+
+def _update_baseline(flags: Flags) -> int:
+    from convmigrate.project.baseline import Baseline
+
+    status = 0
+    for paths, settings in projects(flags):
+        if not settings.baseline:
+            raise click.UsageError(
+                "--update-baseline needs --baseline FILE, or 'baseline' in the configuration."
+            )
+        baseline = Baseline(settings.baseline, may_be_new=True)
+        with terminal.progress_bar() as progress:
+            run = Run(paths, replace(settings, baseline=None, diff_base=None), progress)
+        report = run.report()
+        total = baseline.update(report, run.examined)
+        show_problems(report, flags, [settings])
+        terminal.note(f"{printable(shown_path(settings.baseline))} now accepts {counted(total, 'finding')}.")
+        status = max(status, exit_status(replace(report, findings=()), settings))
+    return status

@@ -1,0 +1,257 @@
+"""The options that `check` and `fix` share, and how they override the configuration."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, Final, TypeVar
+
+import click
+from click.shell_completion import CompletionItem
+
+from convmigrate import __version__
+from convmigrate.config import TARGETS, configured, model_reference, require_encoding, require_known
+from convmigrate.core.frontend import InputError
+from convmigrate.core.options import AngelScriptOptions, COptions, JavaOptions, LanguageOptions
+from convmigrate.project.paths import is_within, relative
+from convmigrate.project.settings import RISKS, Glob, Settings
+from convmigrate.report import FORMATS
+from convmigrate.rules import RULES, model_names
+
+# The parsed options of a command, by name.
+Flags = dict[str, Any]
+_T = TypeVar("_T")
+_MACRO_ORDER: Final = "convmigrate.macro_order"
+
+
+class _Names(click.Option):
+    """Takes a comma-separated list of known names, any number of times."""
+
+    def __init__(self, flags: Sequence[str], known: Collection[str], what: str, help: str) -> None:
+        super().__init__(flags, multiple=True, metavar=f"{what.upper()},...", help=help, callback=self._split)
+        self._known, self._what = known, what
+
+    def _split(
+        self, _context: click.Context, _parameter: click.Parameter, lists: Sequence[str]
+    ) -> tuple[str, ...]:
+        names = tuple(dict.fromkeys(name.strip() for each in lists for name in each.split(",")))
+        try:
+            require_known(names, self._known, self._what)
+        except InputError as error:
+            raise click.BadParameter(str(error)) from None
+        return names
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        done, comma, start = incomplete.rpartition(",")
+        return [CompletionItem(done + comma + name) for name in self._known if name.startswith(start)]
+
+
+def _complete_model(_context: click.Context, _parameter: click.Parameter, start: str) -> list[CompletionItem]:
+    names = [CompletionItem(name) for name in model_names() if name.startswith(start)]
+    return names or [CompletionItem(start, type="file")]
+
+
+def flag(name: str, help: str) -> click.Option:
+    return click.Option([name], is_flag=True, help=help)
+
+
+def _value(names: str, metavar: str, help: str, multiple: bool = False, **more: Any) -> click.Option:
+    if metavar in ("FILE", "DIR", "PATH", "PATHS"):
+        more["type"] = click.Path(readable=False)
+    return click.Option(names.split(), metavar=metavar, help=help, multiple=multiple, **more)
+
+
+def _sections() -> dict[str, list[click.Option]]:
+    return {
+        "What to report and fix": [
+            _value(
+                "--model",
+                "NAME|FILE",
+                "The conversion model. [default: strict]",
+                shell_complete=_complete_model,
+            ),
+            _Names(["--select"], RULES, "rule", f"Only these rules: {', '.join(RULES)}."),
+            _Names(["--ignore"], RULES, "rule", "All rules but these."),
+            _Names(["--risk"], RISKS, "risk", f"Only these risks: {', '.join(RISKS)}."),
+            _value("--exclude", "GLOB", "Leave out paths, written as in .gitignore.", multiple=True),
+            _value("--baseline", "FILE", "Only findings that this file does not accept."),
+            _value("--diff-base", "REV", "Only findings on lines changed since this Git revision."),
+        ],
+        "Output": [
+            click.Option(["--format"], type=click.Choice(FORMATS), default="full", help="[default: full]"),
+            _value("-o --output", "FILE", "Write the result here instead of to stdout."),
+            flag("--statistics", "Count the findings by rule and risk."),
+            flag("--fail-on-gaps", "Exit with 1 if some code could not be analysed."),
+            click.Option(["-v", "--verbose"], is_flag=True, help="List each gap."),
+        ],
+        "C": [
+            _value("-I include_dirs", "DIR", "Search this folder for headers.", multiple=True),
+            _value("-D defines", "NAME[=VALUE]", "Define a macro.", multiple=True),
+            _value("-U undefines", "NAME", "Undefine a macro.", multiple=True),
+            _value("--include -include", "FILE", "Include this header first in every file.", multiple=True),
+            _value(
+                "--define-set", "NAME[=VALUE],...", "One of several configurations to analyse.", multiple=True
+            ),
+            _value("-p --compile-commands", "PATH", "A compile_commands.json, or its folder."),
+            _Names(["--target"], TARGETS, "target", f"The data models to analyse: {', '.join(TARGETS)}."),
+            _Names(
+                ["--portable-to"],
+                (*TARGETS, "none"),
+                "target",
+                "More data models on which a fix must stay right, or none. [default: lp64,llp64,ilp32]",
+            ),
+            _value("--cc", "PROGRAM", "The compiler that gives system headers, and verifies. [default: cc]"),
+            flag("--trust-compile-commands", "Allow running the compilers that the database names."),
+        ],
+        "Java": [
+            _value(
+                "--classpath -cp",
+                "PATHS",
+                f"Jars and class folders, joined by '{os.pathsep}'.",
+                multiple=True,
+            ),
+        ],
+        "AngelScript": [
+            _value(
+                "--predefined", "FILE", "The host's API. [default: the nearest as.predefined]", multiple=True
+            ),
+            click.Option(
+                ["--character-literals/--no-character-literals"],
+                default=None,
+                help="Whether 'a' is a number.",
+            ),
+            _value("--module", "GLOB,...", "The files of one module.", multiple=True),
+        ],
+        "Running": [
+            _value("--config", "FILE", "Use this configuration, not the nearest one."),
+            _value("--encoding", "NAME", "The encoding of files that are not Unicode. [default: detected]"),
+            _value(
+                "-j --jobs", "N", "The number of processes. [default: one a core]", type=click.IntRange(1)
+            ),
+            flag("--no-cache", "Neither read nor write the cache."),
+        ],
+    }
+
+
+class AnalysisCommand(click.Command):
+    """Takes paths and the shared options, besides its own."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._sections = _sections()
+        self.params += [option for options in self._sections.values() for option in options]
+        self.params.append(
+            click.Argument(["paths"], nargs=-1, type=click.Path(readable=False), metavar="[PATH]...")
+        )
+        click.version_option(__version__, prog_name="convmigrate", message="%(prog)s %(version)s")(self)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # Click gathers each option's values apart, but `-DX -UX` differs from `-UX -DX`.
+        order = self.make_parser(ctx).parse_args(list(args))[2]
+        ctx.meta[_MACRO_ORDER] = [each.name for each in order if each.name in ("defines", "undefines")]
+        return super().parse_args(ctx, args)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        shared = {option for options in self._sections.values() for option in options}
+        own = [each for each in self.get_params(ctx) if isinstance(each, click.Option) and each not in shared]
+        for title, options in {"Options": own, **self._sections}.items():
+            with formatter.section(title):
+                formatter.write_dl([row for option in options if (row := option.get_help_record(ctx))])
+
+
+def projects(flags: Flags) -> list[tuple[list[str], Settings]]:
+    """The paths, grouped by their configuration, with the flags applied to it."""
+    require_encoding(flags["encoding"])
+    groups = configured(flags["paths"] or ["."], flags["config"])
+    return [(paths, _overridden(settings, flags, paths)) for paths, settings in groups]
+
+
+def _given(value: _T | None, otherwise: _T) -> _T:
+    return otherwise if value is None else value
+
+
+def _absolute(paths: Iterable[str]) -> tuple[str, ...]:
+    return tuple(os.path.realpath(path) for path in paths if path)
+
+
+def _overridden(settings: Settings, flags: Flags, paths: Sequence[str]) -> Settings:
+    languages = settings.languages
+    classpath = _absolute(entry for each in flags["classpath"] for entry in each.split(os.pathsep))
+    return replace(
+        settings,
+        model=model_reference(flags["model"], os.getcwd()) if flags["model"] else settings.model,
+        select=flags["select"] or settings.select,
+        ignore=flags["ignore"] or tuple(rule for rule in settings.ignore if rule not in flags["select"]),
+        risks=flags["risk"] or settings.risks,
+        exclude=settings.exclude + _excludes(flags["exclude"], paths),
+        baseline=os.path.abspath(flags["baseline"]) if flags["baseline"] else settings.baseline,
+        diff_base=flags["diff_base"],
+        fail_on_gaps=flags["fail_on_gaps"] or settings.fail_on_gaps,
+        encoding=flags["encoding"] or settings.encoding,
+        jobs=flags["jobs"] or settings.jobs,
+        cache=not flags["no_cache"],
+        languages=LanguageOptions(
+            _c_options(languages.c, flags),
+            JavaOptions(classpath + languages.java.classpath),
+            _angelscript_options(languages.angelscript, flags),
+        ),
+    )
+
+
+def _excludes(patterns: Sequence[str], paths: Sequence[str]) -> tuple[Glob, ...]:
+    """A pattern counts from the working directory, and from each given folder."""
+    if not patterns:
+        return ()
+    cwd = os.getcwd()
+    bases = {cwd}
+    for path in _absolute(paths):
+        if os.path.isdir(path) or not is_within(path, cwd):
+            bases.add(path if os.path.isdir(path) else os.path.dirname(path))
+    globs = [Glob(base, pattern) for pattern in patterns for base in sorted(bases)]
+    for path in _absolute(pattern for pattern in patterns if os.path.isabs(pattern) or pattern[:2] == ".."):
+        top = os.path.splitdrive(path)[0] + os.sep
+        globs.append(Glob(top, "/" + relative(path, top)))
+    return tuple(globs)
+
+
+def _c_options(options: COptions, flags: Flags) -> COptions:
+    values = {"defines": iter(flags["defines"]), "undefines": iter(flags["undefines"])}
+    order = click.get_current_context().meta[_MACRO_ORDER]
+    macro_flags = tuple(("-D" if name == "defines" else "-U") + next(values[name]) for name in order)
+    # A header that is not in the working directory is looked for on the include path, as cc does.
+    forced = tuple(
+        os.path.realpath(_located(name, flags["include_dirs"], options)) for name in flags["include"]
+    )
+    portable_to = tuple(name for name in flags["portable_to"] if name != "none")
+    return COptions(
+        include_dirs=_absolute(flags["include_dirs"]) + options.include_dirs,
+        macro_flags=options.macro_flags + macro_flags,
+        forced_includes=options.forced_includes + forced,
+        define_sets=tuple(tuple(filter(None, each.split(","))) for each in flags["define_set"])
+        or options.define_sets,
+        targets=flags["target"] or options.targets,
+        portable_to=portable_to if flags["portable_to"] else options.portable_to,
+        compile_commands=_existing(flags["compile_commands"]) or options.compile_commands,
+        compiler=flags["cc"],
+        trust_compile_commands=flags["trust_compile_commands"],
+    )
+
+
+def _located(name: str, include_dirs: Sequence[str], options: COptions) -> str:
+    candidates = (os.path.join(folder, name) for folder in ("", *include_dirs, *options.include_dirs))
+    return next(filter(os.path.isfile, candidates), name)
+
+
+def _existing(path: str | None) -> str | None:
+    if path and not os.path.exists(path):
+        raise InputError(f"{path}: no such file or folder")
+    return path and os.path.realpath(path)
+
+
+def _angelscript_options(options: AngelScriptOptions, flags: Flags) -> AngelScriptOptions:
+    return AngelScriptOptions(
+        predefined=tuple(filter(None, map(_existing, flags["predefined"]))) or options.predefined,
+        character_literals=_given(flags["character_literals"], options.character_literals),
+        modules=tuple(_absolute(each.split(",")) for each in flags["module"]) or options.modules,
+    )

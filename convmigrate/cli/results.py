@@ -1,0 +1,67 @@
+"""Shows a report in the chosen format, and turns it into an exit status."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import sys
+from collections.abc import Collection, Sequence
+
+from convmigrate.cli import terminal
+from convmigrate.cli.options import Flags
+from convmigrate.core.frontend import InputError
+from convmigrate.languages import language_of
+from convmigrate.project.outcome import Report
+from convmigrate.project.settings import Settings
+from convmigrate.report import TEXT_FORMATS, render
+from convmigrate.report.summary import coverage, gap_lines, statistics
+from convmigrate.report.text import Style, printable
+
+_LONGEST_HINT = 160
+
+
+def require_safe_output(flags: Flags) -> None:
+    path = flags["output"]
+    if path and language_of(path) and os.path.exists(path):
+        raise InputError(f"{path}: is a source file, and --output would overwrite it")
+
+
+def output_style(flags: Flags) -> Style:
+    return terminal.style_for(None if flags["output"] else sys.stdout)
+
+
+def show_findings(report: Report, flags: Flags) -> None:
+    """A table takes the place of a report for people, and goes beside one for programs."""
+    if flags["statistics"] and flags["format"] in TEXT_FORMATS:
+        terminal.output(statistics(report), flags["output"])
+        return
+    terminal.output(render(flags["format"], report, output_style(flags)), flags["output"])
+    if flags["statistics"]:
+        terminal.note(statistics(report))
+
+
+def show_problems(report: Report, flags: Flags, settings: Sequence[Settings]) -> None:
+    every_gap = flags["verbose"] or any(each.fail_on_gaps for each in settings)
+    terminal.note(gap_lines(report, every_gap))
+    for error in report.errors:
+        terminal.fail(error)
+    terminal.note(coverage(report, every_gap))
+
+
+def exit_status(report: Report, settings: Settings) -> int:
+    return 2 if report.errors else int(bool(report.findings or (settings.fail_on_gaps and report.gaps)))
+
+
+def next_command(words: str, without: Collection[str] = ()) -> str:
+    """The command line of this run with another command, to suggest. Output options are left out."""
+    with_value, alone = ("--format", "--output", "-o"), ("--statistics", *without)
+    kept, arguments = [], iter(sys.argv[2:])
+    for argument in arguments:
+        if argument in with_value:
+            next(arguments, None)
+        elif argument not in alone and not argument.startswith(("--format=", "--output=", "-o")):
+            kept.append(argument)
+    rest = shlex.join(kept)
+    if len(rest) > _LONGEST_HINT or printable(rest) != rest:
+        return f"convmigrate {words} ..."
+    return f"convmigrate {words} {rest}".rstrip()

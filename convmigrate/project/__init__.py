@@ -1,0 +1,1 @@
+"""From paths to findings: discovery, workers, the cache, merging and filters."""

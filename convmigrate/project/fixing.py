@@ -1,0 +1,202 @@
+"""Applies fixes in memory, checks the result, and goes on until the edited lines are settled."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+from convmigrate.core.edit import Edit
+from convmigrate.core.finding import Finding
+from convmigrate.core.frontend import InputError
+from convmigrate.project.engine import Engine
+from convmigrate.project.merge import without_fix
+from convmigrate.project.outcome import Report
+from convmigrate.project.plan import Change, FixPlan
+from convmigrate.project.run import Run
+from convmigrate.project.survey import units_that_read
+from convmigrate.project.unit import Unit
+from convmigrate.rewrite.edits import RewriteError, rewritten
+from convmigrate.rewrite.write import why_unwritable
+
+if TYPE_CHECKING:
+    from convmigrate.project.verification import Verification
+
+MAX_ROUNDS: Final = 5
+# Picks the findings to fix from those that can be fixed.
+Chooser = Callable[[Sequence[Finding], Report], Sequence[Finding]]
+_Lines = set[tuple[str, int]]
+
+
+class _State(NamedTuple):
+    """The project with the edits so far."""
+
+    contents: dict[str, bytes]
+    engine: Engine
+    units: dict[str, Unit]
+    report: Report
+
+
+class Fixer:
+    def __init__(self, run: Run, casts_only: bool, verify: bool, writing: bool = False) -> None:
+        self._run = run
+        self._casts_only = casts_only
+        self._verify = verify
+        self._writing = writing
+        self._start = _State({}, run.engine, run.survey.units, run.report())
+        self._refused_files: dict[str, str] = {}
+        self._errors: list[str] = []
+        # The reason for each finding that stays, or None if the user said no.
+        self._declined: dict[object, str | None] = {}
+
+    def plan(self, choose: Chooser | None = None) -> FixPlan:
+        before = self._start.report
+        chosen: Sequence[Finding] = self._fixable(before.findings)
+        if choose:
+            offered, chosen = chosen, choose(chosen, before)
+            self._declined = dict.fromkeys(map(_identity, set(offered).difference(chosen)))
+        while True:
+            verification = self._verification()
+            state, applied, unsettled = self._settle(chosen, verification)
+            if not unsettled:
+                break
+            # Something keeps coming back on these lines, so their fixes cannot be trusted.
+            for finding in applied:
+                if not unsettled.isdisjoint(_lines_of(finding, before)):
+                    self._declined[_identity(finding)] = (
+                        "the cast does not remove the finding; please report it"
+                    )
+            kept = [each for each in chosen if unsettled.isdisjoint(_lines_of(each, before))]
+            chosen = kept if len(kept) < len(chosen) else []
+        changes = [Change(before.source(path), state.contents[path]) for path in sorted(state.contents)]
+        after = replace(
+            state.report,
+            findings=tuple(map(self._with_reason, state.report.findings)),
+            errors=tuple(dict.fromkeys([*state.report.errors, *self._errors])),
+        )
+        notes = verification.notes() if verification else []
+        return FixPlan(tuple(changes), tuple(applied), before, after, tuple(notes))
+
+    def _verification(self) -> Verification | None:
+        if not self._verify:
+            return None
+        from convmigrate.project.verification import Verification
+
+        return Verification(self._run.survey)
+
+    def _settle(
+        self, chosen: Sequence[Finding], verification: Verification | None
+    ) -> tuple[_State, list[Finding], _Lines]:
+        """The last state, the findings that were fixed, and the lines on which more would follow."""
+        state, applied = self._start, list[Finding]()
+        for _ in range(MAX_ROUNDS):
+            following, done = self._round(state, chosen, verification)
+            edited = {line for finding in done for line in _edited_lines(finding, state.report)}
+            state = following
+            applied += done
+            chosen = [
+                finding
+                for finding in self._fixable(state.report.findings)
+                if not edited.isdisjoint(_lines_of(finding, state.report))
+            ]
+            if not chosen:
+                break
+        return state, applied, {line for finding in chosen for line in _lines_of(finding, state.report)}
+
+    def _round(
+        self, state: _State, chosen: Sequence[Finding], verification: Verification | None
+    ) -> tuple[_State, Sequence[Finding]]:
+        while chosen := [each for each in chosen if self._refused_files.keys().isdisjoint(_paths(each))]:
+            contents = self._rewrite(state, chosen)
+            following = self._reanalyse(state, contents) if contents is not None else None
+            if following is None:
+                continue
+            rejected = verification.rejected(chosen, state.units, state.engine.files) if verification else {}
+            if not rejected:
+                return following, chosen
+            self._declined.update((_identity(finding), reason) for finding, reason in rejected.items())
+            chosen = [finding for finding in chosen if finding not in rejected]
+        return state, []
+
+    def _rewrite(self, state: _State, chosen: Sequence[Finding]) -> dict[str, bytes] | None:
+        """None if a file was refused."""
+        by_path: dict[str, set[Edit]] = {}
+        for edit in (edit for finding in chosen for edit in _edits(finding)):
+            by_path.setdefault(edit.path, set()).add(edit)
+        contents = {}
+        for path, edits in sorted(by_path.items()):
+            try:
+                if self._writing and (obstacle := why_unwritable(path)):
+                    raise RewriteError(obstacle)
+                self._start.report.source(path)
+                contents[path] = rewritten(state.report.source(path), edits)
+            except (RewriteError, InputError) as error:
+                self._refuse(path, str(error).removeprefix(f"{path}: "))
+        return contents if len(contents) == len(by_path) else None
+
+    def _reanalyse(self, state: _State, contents: dict[str, bytes]) -> _State | None:
+        """None if a file was refused."""
+        edited, overlay = set(contents), state.contents | contents
+        engine = self._run.engine.with_overlay(overlay)
+        affected = units_that_read(state.units.values(), edited)
+        fresh = engine.analyse({unit.path: self._run.survey.languages[unit.path] for unit in affected})
+        broken = set()
+        for unit in affected:
+            faulty = set(_faults(fresh[unit.path]) - _faults(unit))
+            if faulty:
+                broken |= (faulty & edited) or (unit.covered() & edited) or edited
+        for path in sorted(broken):
+            self._refuse(path, "it would no longer parse after the edits; please report it")
+        if broken:
+            return None
+        units = state.units | fresh
+        return _State(overlay, engine, units, self._run.report_of(units, engine.files.source))
+
+    def _refuse(self, path: str, cause: str) -> None:
+        self._refused_files[path] = f"{os.path.basename(path)} was left alone: {cause}"
+        self._errors.append(f"{path}: not changed: {cause}")
+
+    def _fixable(self, findings: Iterable[Finding]) -> list[Finding]:
+        return [
+            each
+            for each in findings
+            if each.fix
+            and (each.fix.is_cast or not self._casts_only)
+            and _identity(each) not in self._declined
+        ]
+
+    def _with_reason(self, finding: Finding) -> Finding:
+        reasons = [self._declined.get(_identity(finding)), *map(self._refused_files.get, _paths(finding))]
+        reason = next(filter(None, reasons), None)
+        return without_fix(finding, reason) if reason and finding.fix else finding
+
+
+def _identity(finding: Finding) -> object:
+    """What stays the same when other edits move a finding along its line."""
+    return finding.path, finding.line, finding.rule, finding.context, finding.source, finding.target
+
+
+def _edits(finding: Finding) -> tuple[Edit, ...]:
+    return finding.fix.edits if finding.fix else ()
+
+
+def _paths(finding: Finding) -> list[str]:
+    return [edit.path for edit in _edits(finding)]
+
+
+def _edited_lines(finding: Finding, report: Report) -> _Lines:
+    spans = ((edit.path, report.spans.get(edit)) for edit in _edits(finding))
+    return {(path, line) for path, span in spans if span for line in range(span[0], span[2] + 1)}
+
+
+def _lines_of(finding: Finding, report: Report) -> _Lines:
+    own = {(finding.path, line) for line in range(finding.line, finding.end_line + 1)}
+    return own | _edited_lines(finding, report)
+
+
+def _faults(unit: Unit) -> Counter[str]:
+    """For each file, how often the analysis stumbled there."""
+    lines = {(gap.path, gap.line) for gap in unit.gaps if gap.kind in ("syntax", "limit", "skipped")}
+    return Counter([path for path, _ in lines] + [unit.path] * bool(unit.error))

@@ -1,0 +1,33 @@
+"""Small facts about absolute paths."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+
+
+def ancestors(folder: str) -> Iterator[str]:
+    """The folder itself, then each one above it."""
+    while True:
+        yield folder
+        parent = os.path.dirname(folder)
+        if parent == folder:
+            return
+        folder = parent
+
+
+def is_within(path: str, folder: str) -> bool:
+    return path == folder or path.startswith(folder.rstrip(os.sep) + os.sep)
+
+
+def relative(path: str, folder: str) -> str:
+    """With forward slashes. A path that cannot be reached from the folder stays as it is."""
+    if path.startswith(folder + os.sep):
+        path = path[len(folder) + 1 :]
+    elif os.path.isabs(path) and os.path.splitdrive(path)[0] == os.path.splitdrive(folder)[0]:
+        path = os.path.relpath(path, folder)
+    return path.replace(os.sep, "/")
+
+
+def repository_of(folder: str) -> str | None:
+    return next((each for each in ancestors(folder) if os.path.exists(os.path.join(each, ".git"))), None)

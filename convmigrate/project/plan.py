@@ -1,0 +1,63 @@
+"""Fixes that are worked out and checked, but not written yet."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from convmigrate.core.finding import Finding
+from convmigrate.core.source import Source
+from convmigrate.project.outcome import Report, Summary, combined
+from convmigrate.project.paths import relative
+from convmigrate.rewrite.diff import unified_diff
+from convmigrate.rewrite.write import write_file
+
+
+class Change(NamedTuple):
+    source: Source
+    data: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class FixPlan:
+    """`before` reports on the files as they are, `after` as they would be. `notes` say what was verified."""
+
+    changes: tuple[Change, ...]
+    fixed: tuple[Finding, ...]
+    before: Report
+    after: Report
+    notes: tuple[str, ...] = ()
+
+    def diff(self) -> bytes:
+        """A patch for `git apply` in the working directory, in each file's own encoding."""
+        cwd = os.getcwd()
+        return b"".join(unified_diff(relative(old.path, cwd), old.data, new) for old, new in self.changes)
+
+    def write(self) -> dict[str, str]:
+        """Writes each file that it can, and gives the cause for each path that it left as it was."""
+        failures = {}
+        for source, data in self.changes:
+            try:
+                write_file(source.path, data, expected=source.data)
+            except OSError as error:
+                failures[source.path] = error.strerror or str(error)
+        return failures
+
+    def without(self, failures: Mapping[str, str]) -> FixPlan:
+        """What is true once `write` has failed on those files."""
+        stale = tuple(each for each in self.before.findings if each.path in failures)
+        errors = tuple(f"{path}: not changed: {cause}" for path, cause in failures.items())
+        written = tuple(each for each in self.after.findings if each.path not in failures)
+        unwritten = replace(self.before, findings=stale, errors=errors, summary=Summary())
+        return replace(
+            self,
+            changes=tuple(each for each in self.changes if each.source.path not in failures),
+            fixed=tuple(
+                each
+                for each in self.fixed
+                if each.fix and all(edit.path not in failures for edit in each.fix.edits)
+            ),
+            after=combined([replace(self.after, findings=written), unwritten]),
+        )

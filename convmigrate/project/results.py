@@ -1,0 +1,111 @@
+"""The cached results of one project, language and set of options, as one entry of the store.
+
+The entry is a line of JSON and a block of bytes. The JSON lists every dependency once, with its state,
+and each result with two lengths. The block has, for each result, its dependencies' numbers and its data.
+"""
+
+from __future__ import annotations
+
+import json
+import time
+from array import array
+from collections.abc import Iterable
+
+from convmigrate.core.frontend import Store
+from convmigrate.project.cache import MAX_AGE_SECONDS
+from convmigrate.project.files import UNSTEADY, DiskFiles
+
+
+class ResultCache:
+    def __init__(self, store: Store, name: str, files: DiskFiles) -> None:
+        self._store = store
+        self._name = name
+        self._files = files
+        self._added: dict[str, tuple[frozenset[str], bytes]] = {}
+        self._load()
+        for key, state, signature in zip(self._keys, self._states, self._signatures, strict=True):
+            if signature:
+                files.signatures.setdefault(key, (signature, state))
+
+    def lookup(self, names: Iterable[str]) -> dict[str, bytes]:
+        """The data of those results that are still valid."""
+        entries = {name: self._entries[name] for name in names if name in self._entries}
+        needed: set[int] = set()
+        for numbers, _ in entries.values():
+            needed.update(numbers)
+        stale = {each for each in needed if self._files.state(self._keys[each]) != self._states[each]}
+        return {name: data for name, (used, data) in entries.items() if not stale or stale.isdisjoint(used)}
+
+    def add(self, name: str, keys: frozenset[str], data: bytes) -> None:
+        self._added[name] = (keys, data)
+
+    def save(self) -> bool:
+        """Whether there was anything to write."""
+        if not self._added and not any(map(self._has_new_signature, range(len(self._keys)))):
+            return False
+        if self._store.get(self._name) != self._raw:
+            # Another run saved meanwhile, as happens when a hook checks files in parallel.
+            self._load()
+        self._absorb()
+        sizes = [(name, len(numbers), len(data)) for name, (numbers, data) in self._entries.items()]
+        head = json.dumps([self._created, self._keys, self._states, self._signatures, sizes])
+        parts = [part for numbers, data in self._entries.values() for part in (numbers.tobytes(), data)]
+        self._raw: bytes | None = b"".join([head.encode(), b"\n", *parts])
+        self._store.put(self._name, self._raw)
+        return True
+
+    def _load(self) -> None:
+        self._created = time.time()
+        self._keys: list[str] = []
+        self._states: list[str] = []
+        self._signatures: list[str] = []
+        self._entries: dict[str, tuple[array[int], bytes]] = {}
+        self._raw = raw = self._store.get(self._name)
+        if raw is None:
+            return
+        offset = raw.index(b"\n") + 1
+        created, keys, states, signatures, sizes = json.loads(raw[:offset])
+        # Starting afresh now and then sheds the files that no longer exist.
+        if self._created - created > MAX_AGE_SECONDS:
+            return
+        self._created, self._keys, self._states, self._signatures = created, keys, states, signatures
+        width = array("I").itemsize
+        for name, count, size in sizes:
+            middle = offset + count * width
+            self._entries[name] = (array("I", raw[offset:middle]), raw[middle : middle + size])
+            offset = middle + size
+
+    def _signature(self, key: str, state: str) -> str:
+        signature, state_then = self._files.signatures.get(key, ("", ""))
+        return signature if state_then == state else ""
+
+    def _has_new_signature(self, number: int) -> bool:
+        return self._signature(self._keys[number], self._states[number]) not in ("", self._signatures[number])
+
+    def _absorb(self) -> None:
+        """Takes in the new results, and drops the old ones that rest on a state which has changed."""
+        numbers = {key: number for number, key in enumerate(self._keys)}
+        used: set[str] = set()
+        for keys, _ in self._added.values():
+            used |= keys
+        for key in used.difference(numbers):
+            numbers[key] = len(self._keys)
+            self._keys.append(key)
+            self._states.append(UNSTEADY)
+            self._signatures.append("")
+        changed, unsteady = set(), set()
+        for key, number in numbers.items():
+            state = self._files.state(key) if key in used else self._files.states.get(key)
+            if state is None:
+                continue
+            if state != self._states[number]:
+                changed.add(number)
+                self._states[number], self._signatures[number] = state, ""
+            if state == UNSTEADY:
+                unsteady.add(key)
+            self._signatures[number] = self._signature(key, state) or self._signatures[number]
+        self._entries = {name: entry for name, entry in self._entries.items() if changed.isdisjoint(entry[0])}
+        for name, (keys, data) in self._added.items():
+            if unsteady.isdisjoint(keys):
+                self._entries[name] = (array("I", map(numbers.__getitem__, keys)), data)
+        self._added.clear()

@@ -1,0 +1,47 @@
+"""Which findings the user wants to see."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from convmigrate.core.finding import Finding
+from convmigrate.core.source import Source
+from convmigrate.project.discovery import Targets
+from convmigrate.project.globs import GlobSet
+from convmigrate.project.settings import Settings
+
+
+class Selection:
+    """Reads the baseline and asks Git at once, so that a mistake there shows before the analysis."""
+
+    def __init__(self, settings: Settings, targets: Targets) -> None:
+        self._settings = settings
+        self._targets = targets
+        self._path_ignores = [(GlobSet([glob]), rules) for glob, rules in settings.per_path_ignores]
+        self._ignored: dict[str, set[str] | None] = {}
+        self._baseline = self._changes = None
+        if settings.baseline:
+            from convmigrate.project.baseline import Baseline
+
+            self._baseline = Baseline(settings.baseline)
+        if settings.diff_base:
+            from convmigrate.project.changes import Changes
+
+            self._changes = Changes(targets.root, settings.diff_base, settings.encoding)
+
+    def apply(
+        self, findings: Sequence[Finding], source: Callable[[str], Source]
+    ) -> tuple[list[Finding], int]:
+        """The findings to show, and how many more the baseline accepts."""
+        wanted = [each for each in findings if self.wants(each.path, each.rule, each.risk)]
+        new = self._baseline.new_among(wanted, source) if self._baseline else wanted
+        return self._changes.on_changed_lines(new, source) if self._changes else new, len(wanted) - len(new)
+
+    def wants(self, path: str, rule: str, risk: str) -> bool:
+        if path not in self._ignored:
+            by_path = (rules for globs, rules in self._path_ignores if globs.matches(path))
+            given = self._targets.includes(path)
+            self._ignored[path] = set(self._settings.ignore).union(*by_path) if given else None
+        ignored, select, risks = self._ignored[path], self._settings.select, self._settings.risks
+        selected = (not select or rule in select) and (not risks or risk in risks)
+        return selected and ignored is not None and rule not in ignored

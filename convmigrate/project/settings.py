@@ -1,0 +1,37 @@
+"""Everything that decides what a run reports."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Final, NamedTuple
+
+from convmigrate.core.options import LanguageOptions
+
+RISKS: Final = ("safe", "lossy", "suspect")
+
+
+class Glob(NamedTuple):
+    """A pattern as in .gitignore, and the absolute folder that it is relative to."""
+
+    base: str
+    pattern: str
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """An empty `select` or `risks` means all. `root` and `jobs` are worked out when they are None."""
+
+    model: str = "strict"
+    select: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    risks: tuple[str, ...] = ()
+    exclude: tuple[Glob, ...] = ()
+    per_path_ignores: tuple[tuple[Glob, tuple[str, ...]], ...] = ()
+    baseline: str | None = None
+    diff_base: str | None = None
+    fail_on_gaps: bool = False
+    encoding: str | None = None
+    jobs: int | None = None
+    cache: bool = True
+    root: str | None = None
+    languages: LanguageOptions = field(default_factory=LanguageOptions)

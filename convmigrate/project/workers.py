@@ -1,0 +1,124 @@
+"""Spreads files over processes. A process that dies costs only the file that it was analysing."""
+
+from __future__ import annotations
+
+import multiprocessing
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from typing import Final
+
+from convmigrate.languages import Language
+from convmigrate.project.analyser import Analyser, Job
+from convmigrate.project.files import DiskFiles
+from convmigrate.project.stack import on_deep_stack
+from convmigrate.project.unit import Unit, encode_unit
+
+Task = tuple[Language, str]
+Receiver = Callable[[Task, bytes, frozenset[str] | None], None]
+# With this many files left for each worker, it gets its next one early and never waits for the parent.
+_PLENTY: Final = 8
+
+
+def analyse_in_workers(
+    analyser: Analyser, tasks: Sequence[Task], count: int, receive: Receiver
+) -> list[Task]:
+    """Gives back the tasks that are left if no process can be started."""
+    pending = deque(tasks)
+    workers: dict[object, _Worker] = {}
+    try:
+        while True:
+            with suppress(OSError):
+                while pending and len(workers) < count:
+                    worker = _Worker(analyser, [each.pipe for each in workers.values()])
+                    workers[worker.pipe] = worker
+                    worker.give(pending.popleft())
+            for worker in workers.values():
+                while pending and len(worker.tasks) < (2 if len(pending) > _PLENTY * count else 1):
+                    worker.give(pending.popleft())
+            busy = [worker.pipe for worker in workers.values() if worker.tasks]
+            if not busy:
+                return list(pending)
+            for pipe in wait(busy):
+                if not workers[pipe].deliver(analyser.files, receive):
+                    pending.extendleft(workers.pop(pipe).tasks)
+    finally:
+        for worker in workers.values():
+            worker.stop()
+
+
+class _Worker:
+    def __init__(self, analyser: Analyser, other_pipes: list[Connection]) -> None:
+        self.pipe, theirs = multiprocessing.Pipe()
+        self.tasks: deque[Task] = deque()
+        self._keys: list[str] = []
+        self._process: multiprocessing.process.BaseProcess
+        # A fork starts with the front end loaded, but is safe only on Linux and without other threads.
+        if sys.platform == "linux" and threading.active_count() == 1:
+            forked = (theirs, analyser, [self.pipe, *other_pipes])
+            self._process = multiprocessing.get_context("fork").Process(target=_work, args=forked)
+        else:
+            spawned = (theirs, analyser.job, ())
+            self._process = multiprocessing.get_context("spawn").Process(target=_work, args=spawned)
+        self._process.daemon = True
+        self._process.start()
+        theirs.close()
+
+    def give(self, task: Task) -> None:
+        self.tasks.append(task)
+        # If the process has died, reading from it shows that.
+        with suppress(OSError):
+            self.pipe.send(task)
+
+    def deliver(self, files: DiskFiles, receive: Receiver) -> bool:
+        """Passes on the result of the oldest task. False if the process died on it."""
+        task = self.tasks.popleft()
+        try:
+            data, facts, numbers = self.pipe.recv()
+        except (EOFError, OSError):
+            self._process.join(1)
+            status = self._process.exitcode or 0
+            cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+            self.stop()
+            unit = Unit(task[1], error=f"{task[1]}: the process that analysed it died ({cause})")
+            receive(task, encode_unit(unit), None)
+            return False
+        for key, state, signature in facts:
+            self._keys.append(key)
+            files.learn(key, state)
+            if signature:
+                files.signatures[key] = signature
+        receive(task, data, None if numbers is None else frozenset(map(self._keys.__getitem__, numbers)))
+        return True
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+
+
+def _work(pipe: Connection, start: Analyser | Job, parents_pipes: Sequence[Connection]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Otherwise a worker would keep its own pipe open, and outlive a parent that is killed.
+    for each in parents_pipes:
+        each.close()
+    analyser = start if isinstance(start, Analyser) else Analyser(start)
+    with suppress(EOFError, OSError):
+        on_deep_stack(lambda: _serve(pipe, analyser))
+
+
+def _serve(pipe: Connection, analyser: Analyser) -> None:
+    """A dependency's key and state are sent once; after that its number stands for it."""
+    files = analyser.files
+    numbers: dict[str, int] = {}
+    while True:
+        unit, keys = analyser.analyse(*pipe.recv())
+        facts = []
+        for key in (keys or frozenset()).difference(numbers):
+            numbers[key] = len(numbers)
+            facts.append((key, files.state(key), files.signatures.get(key)))
+        pipe.send((encode_unit(unit), facts, None if keys is None else [numbers[key] for key in keys]))

@@ -1,0 +1,65 @@
+"""What the reports share: paths, counts, colours, and keeping source text harmless."""
+
+from __future__ import annotations
+
+import os
+from functools import lru_cache
+
+from convmigrate.core.finding import Finding
+from convmigrate.project.paths import relative
+
+
+class Style:
+    def __init__(self, enabled: bool) -> None:
+        self.enabled = enabled
+
+    def _paint(self, code: str, text: str) -> str:
+        return f"\x1b[{code}m{text}\x1b[0m" if self.enabled and text else text
+
+    def bold(self, text: str) -> str:
+        return self._paint("1", text)
+
+    def red(self, text: str) -> str:
+        return self._paint("31", text)
+
+    def green(self, text: str) -> str:
+        return self._paint("32", text)
+
+    def cyan(self, text: str) -> str:
+        return self._paint("36", text)
+
+    def risk(self, risk: str, text: str) -> str:
+        return self._paint({"safe": "1;32", "lossy": "1;33", "suspect": "1;31"}[risk], text)
+
+
+def printable(text: str) -> str:
+    """Spells out what a terminal would act on: escapes, line ends, changes of direction. Tabs stay."""
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() or each in "\t\xa0\u3000" else _spelled(each) for each in text)
+
+
+def _spelled(character: str) -> str:
+    return character.encode("unicode_escape").decode()
+
+
+def shown_path(path: str) -> str:
+    return _relative(path, os.getcwd())
+
+
+_relative = lru_cache(maxsize=None)(relative)
+
+
+def location(path: str, *numbers: int) -> str:
+    """A line never starts with `::`, which a CI runner would take for a command."""
+    name = printable(shown_path(path))
+    return ":".join(["./" * name.lstrip().startswith("::") + name, *map(str, numbers)])
+
+
+def headline(finding: Finding, style: Style) -> str:
+    where = style.bold(location(finding.path, finding.line, finding.column))
+    return f"{where}: {style.risk(finding.risk, finding.rule)}: {printable(finding.message)}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

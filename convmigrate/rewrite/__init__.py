@@ -1,0 +1,1 @@
+"""Bytes and edits: combining, diffing, writing. Knows no language and no model."""
