@@ -72,6 +72,7 @@ class Conversion:
     the promotion of a lone operand is not yielded. What is not a number has the type OTHER.
 
     field           the real width of a bit-field that is stored to; `target` is its declared type
+    expected        for CONDITIONAL, the type that the whole `?:` is assigned, passed or returned to, if any
     compiler_warns  the language's own conversion warning reports it, whatever the types suggest
     parenthesised   the whole expression stands in parentheses
     pointers        for a pointer conversion, how the two types are related
@@ -87,6 +88,7 @@ class Conversion:
         self.site = site
         self.peer = peer
         self.field: Numeric | None = None
+        self.expected: Numeric | None = None
         self.compiler_warns = False
         self.parenthesised = False
         self.pointers = ""

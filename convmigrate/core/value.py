@@ -23,6 +23,7 @@ class Value:
               and BOOL for a comparison in a language that calls the result an int
     field     a bit-field's real width, where `type` is its declared type
     literal   it is a literal, perhaps with a sign
+    is_enum   its type is an enumeration, and `type` the integer type under it
     """
 
     def __init__(self, type: Numeric, constant: int | float | None = None, literal: bool = False) -> None:
@@ -33,6 +34,7 @@ class Value:
         self.operator = ""
         self.operands: list[Value] = []
         self.field: Numeric | None = None
+        self.is_enum = False
 
 
 def operation(
