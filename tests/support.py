@@ -5,10 +5,15 @@ import os
 import shutil
 import subprocess
 import sys
+import textwrap
+from pathlib import Path
 
 import pytest
 
 COMMAND = shutil.which("convmigrate", path=os.path.dirname(sys.executable)) or "convmigrate"
+# A line of C with one finding, and the line after its fix.
+NARROWING = "char f(int x) { return x; }\n"
+NARROWING_FIXED = "char f(int x) { return (char)x; }\n"
 
 
 def run_cli(*args, cwd, input=None, env=None):
@@ -29,6 +34,48 @@ def check_json(cwd, *args):
     done = run_cli("check", "--format", "json", *args, cwd=cwd)
     assert done.returncode in (0, 1), done.stderr
     return json.loads(done.stdout)
+
+
+def write_tree(folder, files):
+    """`files` maps relative paths to text or bytes."""
+    for name, content in files.items():
+        path = Path(folder, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+
+
+def places(cwd, *args):
+    """Where `check` finds something, as `path:line`."""
+    return [f"{finding['path']}:{finding['line']}" for finding in check_json(cwd, *args)["findings"]]
+
+
+def git(cwd, *args, input=None):
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+    done = subprocess.run(
+        [require_program("git"), *identity, *args], cwd=cwd, input=input, capture_output=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def commit_all(cwd):
+    git(cwd, "init", "-q", "-b", "main")
+    git(cwd, "add", "-A")
+    git(cwd, "commit", "-q", "-m", "Change")
+
+
+def injecting(folder, code):
+    """An environment in which the command runs `code` first, to bring about a fault.
+
+    The code may use `@around(owner, name)`, whose function gets the original as its first argument.
+    """
+    helper = """
+def around(owner, name):
+    original = getattr(owner, name)
+    return lambda function: setattr(owner, name, lambda *args: function(original, *args))
+"""
+    write_tree(folder, {".injected/sitecustomize.py": helper + textwrap.dedent(code)})
+    return {"PYTHONPATH": str(folder / ".injected")}
 
 
 def require_program(*names):

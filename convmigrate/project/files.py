@@ -171,8 +171,9 @@ class DiskFiles:
             endings = tuple(suffix.lower() for suffix in suffixes)
             found, pending = [], [top]
             while pending:
-                entries = _entries(pending.pop())
-                if any(entry.name == "pyvenv.cfg" for entry in entries):
+                folder = pending.pop()
+                entries = _entries(folder)
+                if folder != top and any(entry.name == "pyvenv.cfg" for entry in entries):
                     continue
                 for entry in entries:
                     if not entry.is_dir(follow_symlinks=False):

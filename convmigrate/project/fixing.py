@@ -16,9 +16,9 @@ from convmigrate.project.merge import without_fix
 from convmigrate.project.outcome import Report
 from convmigrate.project.plan import Change, FixPlan
 from convmigrate.project.run import Run
-from convmigrate.project.survey import units_that_read
+from convmigrate.project.survey import readers_by_path
 from convmigrate.project.unit import Unit
-from convmigrate.rewrite.edits import RewriteError, rewritten
+from convmigrate.rewrite.edits import RewriteError, by_path, rewritten
 from convmigrate.rewrite.write import why_unwritable
 
 if TYPE_CHECKING:
@@ -122,25 +122,23 @@ class Fixer:
 
     def _rewrite(self, state: _State, chosen: Sequence[Finding]) -> dict[str, bytes] | None:
         """None if a file was refused."""
-        by_path: dict[str, set[Edit]] = {}
-        for edit in (edit for finding in chosen for edit in _edits(finding)):
-            by_path.setdefault(edit.path, set()).add(edit)
+        grouped = by_path(edit for finding in chosen for edit in _edits(finding))
         contents = {}
-        for path, edits in sorted(by_path.items()):
+        for path, edits in sorted(grouped.items()):
             try:
                 if self._writing and (obstacle := why_unwritable(path)):
                     raise RewriteError(obstacle)
-                self._start.report.source(path)
                 contents[path] = rewritten(state.report.source(path), edits)
             except (RewriteError, InputError) as error:
                 self._refuse(path, str(error).removeprefix(f"{path}: "))
-        return contents if len(contents) == len(by_path) else None
+        return contents if len(contents) == len(grouped) else None
 
     def _reanalyse(self, state: _State, contents: dict[str, bytes]) -> _State | None:
         """None if a file was refused."""
         edited, overlay = set(contents), state.contents | contents
         engine = self._run.engine.with_overlay(overlay)
-        affected = units_that_read(state.units.values(), edited)
+        readers = readers_by_path(state.units.values())
+        affected = [state.units[unit] for unit in sorted({unit for path in edited for unit in readers[path]})]
         fresh = engine.analyse({unit.path: self._run.survey.languages[unit.path] for unit in affected})
         broken = set()
         for unit in affected:

@@ -13,7 +13,7 @@ from convmigrate.project.engine import Engine, Progress
 from convmigrate.project.merge import merged_findings
 from convmigrate.project.outcome import Report, Summary, gap_order
 from convmigrate.project.selection import Selection
-from convmigrate.project.settings import Settings
+from convmigrate.project.settings import RISKS, Settings
 from convmigrate.project.survey import Survey
 from convmigrate.project.unit import Unit
 
@@ -33,11 +33,11 @@ class Run:
     def report(self) -> Report:
         return self.report_of(self.survey.units, self.engine.files.source)
 
-    def examined(self, path: str, rule: str, risk: str) -> bool:
-        """Whether this run would have reported such a finding."""
+    def examined(self, path: str, rule: str) -> bool:
+        """Whether this run would have reported every finding of that rule there."""
         unit = self.survey.units.get(path)
         failed = unit is not None and (unit.error or any(gap.kind == "limit" for gap in unit.gaps))
-        return not failed and self.selection.wants(path, rule, risk)
+        return not failed and all(self.selection.wants(path, rule, risk) for risk in RISKS)
 
     def report_of(self, by_path: Mapping[str, Unit], source: Callable[[str], Source]) -> Report:
         units = [by_path[path] for path in sorted(by_path)]

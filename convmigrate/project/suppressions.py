@@ -38,28 +38,26 @@ class Suppressions:
     """The rules that one file's comments turn off, by line."""
 
     def __init__(self, source: Source, comment_openers: tuple[str, ...]) -> None:
-        self._source = source
         self._everywhere: set[str] = set()
         self._by_line: dict[int, set[str]] = {}
         self._regions: list[tuple[int, int, set[str]]] = []
         self._open_regions: dict[str | None, list[int]] = {}
         if "convmigrate:" in source.text or "NOLINT" in source.text:
             for comment in _comments(source.text, comment_openers):
-                self._read_ours(comment)
-                self._read_nolint(comment)
+                self._read_ours(comment, source)
+                self._read_nolint(comment, source)
 
     def covers(self, rule: str, line: int) -> bool:
         regions = (rules for first, last, rules in self._regions if first <= line <= last)
         rules = self._everywhere.union(self._by_line.get(line, ()), *regions)
         return rule in rules or _ALL in rules
 
-    def _read_ours(self, comment: re.Match[str]) -> None:
+    def _read_ours(self, comment: re.Match[str], source: Source) -> None:
         for marker in re.finditer(_OURS, comment[0]):
             rules = {_ALL} if marker[2] is None else set(re.findall(r"[-\w]+", marker[2]))
             if marker[1]:
                 self._everywhere |= rules
                 continue
-            source = self._source
             first, last = source.line_of(comment.start()), source.line_of(comment.end() - 1)
             before = source.text[source.line_starts[first - 1] : comment.start()]
             after = source.line_text(last)[comment.end() - source.line_starts[last - 1] :]
@@ -67,10 +65,10 @@ class Suppressions:
             for line in (first, last) if before.strip() or after.strip() else (last + 1,):
                 self._by_line.setdefault(line, set()).update(rules)
 
-    def _read_nolint(self, comment: re.Match[str]) -> None:
+    def _read_nolint(self, comment: re.Match[str], source: Source) -> None:
         for marker in re.finditer(_NOLINT, comment[0]):
             form, checks = marker[1], marker[2]
-            line = self._source.line_of(comment.start() + marker.start())
+            line = source.line_of(comment.start() + marker.start())
             if form == "BEGIN":
                 self._open_regions.setdefault(checks, []).append(line)
             elif form != "END":

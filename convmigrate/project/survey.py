@@ -65,15 +65,13 @@ class Survey:
         return headers
 
 
-def units_that_read(units: Iterable[Unit], paths: set[str]) -> list[Unit]:
-    """Those whose result an edit to these files can change. A cast changes no declaration."""
-    return [
-        unit
-        for unit in units
-        if not paths.isdisjoint(unit.covered())
-        or any(edit.path in paths for edit in unit.spans)
-        or any(finding.path in paths for finding in unit.findings)
-    ]
+def readers_by_path(units: Iterable[Unit]) -> dict[str, set[str]]:
+    """For each file, the units whose result an edit there can change. A cast changes no declaration."""
+    readers: dict[str, set[str]] = {}
+    for unit in units:
+        for path in unit.covered().union(edit.path for edit in unit.spans):
+            readers.setdefault(path, set()).add(unit.path)
+    return readers
 
 
 def _is_header(path: str, language: Language) -> bool:

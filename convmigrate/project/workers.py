@@ -107,7 +107,7 @@ def _work(pipe: Connection, start: Analyser | Job, parents_pipes: Sequence[Conne
     for each in parents_pipes:
         each.close()
     analyser = start if isinstance(start, Analyser) else Analyser(start)
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError, MemoryError):
         on_deep_stack(lambda: _serve(pipe, analyser))
 
 

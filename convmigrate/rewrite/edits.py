@@ -12,6 +12,13 @@ class RewriteError(Exception):
     """The edits cannot be applied to this file. The message gives the cause."""
 
 
+def by_path(edits: Iterable[Edit]) -> dict[str, set[Edit]]:
+    grouped: dict[str, set[Edit]] = {}
+    for edit in edits:
+        grouped.setdefault(edit.path, set()).add(edit)
+    return grouped
+
+
 def _outermost_first(edits: Iterable[Edit]) -> list[Edit]:
     return sorted(set(edits), key=lambda edit: (edit.path, edit.start, -edit.end))
 

@@ -1,0 +1,57 @@
+"""`fix --interactive`: one question a fix."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+from convmigrate.cli import terminal
+from convmigrate.core.edit import Fix
+from convmigrate.core.finding import Finding
+from convmigrate.project.outcome import Report
+from convmigrate.report.full import frame
+from convmigrate.report.text import counted
+
+_ANSWERS = {
+    "yes": "apply this fix",
+    "no": "leave this one",
+    "all": "apply this one and all the rest",
+    "quit": "leave this one and all the rest, and write those accepted so far",
+}
+
+
+class Dialogue:
+    """Nothing is written before the last answer, so Ctrl-C changes nothing."""
+
+    def __init__(self) -> None:
+        self._standing_answer = ""
+
+    def choose(self, findings: Sequence[Finding], report: Report) -> list[Finding]:
+        by_fix: dict[Fix | None, list[Finding]] = {}
+        for finding in findings:
+            by_fix.setdefault(finding.fix, []).append(finding)
+        chosen = []
+        for number, group in enumerate(by_fix.values(), 1):
+            answer = self._standing_answer
+            if not answer:
+                terminal.note(frame(group[0], report, terminal.style_for(sys.stderr)))
+                shared = f" It serves {counted(len(group), 'finding')}." * (len(group) > 1)
+                answer = _ask(f"({number}/{len(by_fix)}){shared} Apply this fix? [y,n,a,q,?] ")
+            if answer in ("all", "quit"):
+                self._standing_answer = answer
+            if answer in ("yes", "all"):
+                chosen += group
+        return chosen
+
+
+def _ask(question: str) -> str:
+    while True:
+        print(question, end="", file=sys.stderr, flush=True)
+        line = sys.stdin.buffer.readline().decode(errors="replace") if sys.stdin else ""
+        print(file=sys.stderr)
+        # The end of the input counts as quitting.
+        typed = line.strip().lower() if line else "quit"
+        for answer in _ANSWERS:
+            if typed and answer.startswith(typed):
+                return answer
+        terminal.note("\n".join(f"{answer[0]} - {meaning}" for answer, meaning in _ANSWERS.items()))

@@ -1,0 +1,124 @@
+"""SARIF 2.1.0, for code-scanning services and editors."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections import Counter
+from itertools import groupby
+from pathlib import Path
+from urllib.parse import quote
+
+from convmigrate import __version__
+from convmigrate.core.finding import Finding
+from convmigrate.project.baseline import fingerprint
+from convmigrate.project.outcome import Report
+from convmigrate.report.text import Style, shown_path
+from convmigrate.rules import RULES
+from convmigrate.rules.reference import entries
+
+_Object = dict[str, object]
+_SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+_LEVELS = {"safe": "note", "lossy": "warning", "suspect": "error"}
+
+
+def render(report: Report, style: Style) -> str:
+    seen: Counter[tuple[str, str]] = Counter()
+    results = []
+    for finding in report.findings:
+        name = fingerprint(finding, report.source(finding.path))
+        seen[finding.path, name] += 1
+        results.append(_result(finding, report, f"{name}:{seen[finding.path, name]}"))
+    run = {
+        "tool": {"driver": {"name": "convmigrate", "version": __version__, "rules": _rules()}},
+        "invocations": [_invocation(report)],
+        "originalUriBaseIds": {"SRCROOT": {"uri": Path.cwd().as_uri().removesuffix("/") + "/"}},
+        "columnKind": "unicodeCodePoints",
+        "newlineSequences": ["\r\n", "\n", "\r"],
+        "results": results,
+        "properties": {"summary": report.summary._asdict()},
+    }
+    return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=1) + "\n"
+
+
+def _rules() -> list[_Object]:
+    known = entries()
+    return [
+        {
+            "id": rule,
+            "shortDescription": _message(known[rule].summary),
+            "fullDescription": _message(known[rule].reason),
+            "help": _message(f"{known[rule].reason} See `convmigrate explain {rule}`."),
+        }
+        for rule in RULES
+    ]
+
+
+def _invocation(report: Report) -> _Object:
+    errors = [{"level": "error", "message": _message(error)} for error in report.errors]
+    gaps = [
+        {
+            "level": "warning",
+            "message": _message(f"{gap.kind}: {gap.message}"),
+            "locations": [_location(gap.path, {"startLine": max(1, gap.line)})],
+        }
+        for gap in report.gaps
+    ]
+    return {"executionSuccessful": not errors, "toolExecutionNotifications": [*errors, *gaps]}
+
+
+def _result(finding: Finding, report: Report, name: str) -> _Object:
+    region = _region(finding.line, finding.column, finding.end_line, finding.end_column)
+    properties = {"risk": finding.risk, "context": finding.context}
+    result: _Object = {
+        "ruleId": finding.rule,
+        "ruleIndex": RULES.index(finding.rule),
+        "level": _LEVELS[finding.risk],
+        "message": _message(finding.message),
+        "locations": [_location(finding.path, region)],
+        "partialFingerprints": {"convmigrate/v1": name},
+        "properties": properties,
+    }
+    if macro := finding.macro:
+        definition = _location(macro.path, {"startLine": max(1, macro.line)})
+        result["relatedLocations"] = [{**definition, "message": _message(f"The macro {macro.name}")}]
+    if finding.fix:
+        description = _message(f"Write out the conversion to {finding.target.name}")
+        result["fixes"] = [{"description": description, "artifactChanges": _changes(finding, report)}]
+    if finding.no_fix_reason:
+        properties["noFixReason"] = finding.no_fix_reason
+    return result
+
+
+def _changes(finding: Finding, report: Report) -> list[_Object]:
+    return [
+        {
+            "artifactLocation": _artifact(path),
+            "replacements": [
+                {"deletedRegion": _region(line, column, line, end_column), "insertedContent": {"text": text}}
+                for _, line, column, end_column, text in group
+            ],
+        }
+        for path, group in groupby(report.replacements(finding), lambda each: each.path)
+    ]
+
+
+def _message(text: str) -> _Object:
+    """In a SARIF message, `[text](target)` is a link and `{0}` a placeholder."""
+    text = text.replace("{", "{{").replace("}", "}}")
+    return {"text": text.replace("[", "\\[").replace("]", "\\]") if "](" in text else text}
+
+
+def _region(line: int, column: int, end_line: int, end_column: int) -> _Object:
+    return {"startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column}
+
+
+def _location(path: str, region: _Object) -> _Object:
+    return {"physicalLocation": {"artifactLocation": _artifact(path), "region": region}}
+
+
+def _artifact(path: str) -> _Object:
+    name = shown_path(path)
+    if os.path.isabs(path) and (name.startswith("../") or os.path.isabs(name)):
+        return {"uri": Path(path).as_uri()}
+    return {"uri": quote(os.fsencode(name)), "uriBaseId": "SRCROOT"}
