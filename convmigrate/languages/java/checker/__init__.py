@@ -1,0 +1,1 @@
+"""The types of expressions: constants, overloads and inference."""

@@ -1,0 +1,321 @@
+"""The type of an expression (JLS 15), and its value if it is a constant."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from convmigrate.languages.java.checker import constants
+from convmigrate.languages.java.checker.calls import Calls
+from convmigrate.languages.java.checker.constants import COMPARISONS, SHIFTS, Constant
+from convmigrate.languages.java.checker.functional import Functions
+from convmigrate.languages.java.checker.members import (
+    UNKNOWN_VARIABLE,
+    field_of,
+    seen_from,
+    variable_named,
+)
+from convmigrate.languages.java.checker.overloads import Overloads
+from convmigrate.languages.java.checker.solver import Solver
+from convmigrate.languages.java.code.binder import value_of
+from convmigrate.languages.java.code.expressions import (
+    Assignment,
+    Binary,
+    Call,
+    Cast,
+    Component,
+    Conditional,
+    Expression,
+    Increment,
+    Index,
+    InstanceOf,
+    Lambda,
+    MethodReference,
+    Name,
+    Parenthesised,
+    Prefix,
+    Switch,
+    This,
+    TypeName,
+    bare,
+)
+from convmigrate.languages.java.code.statements import YIELDED, results, switch_roots
+from convmigrate.languages.java.library.classfile import FINAL
+from convmigrate.languages.java.symbols.scopes import Scope, SourceVariable
+from convmigrate.languages.java.symbols.subtyping import as_super, capture
+from convmigrate.languages.java.symbols.types import (
+    BOOLEAN,
+    BYTE,
+    CHAR,
+    INT,
+    NULL,
+    SHORT,
+    UNKNOWN,
+    ArrayType,
+    ClassType,
+    InferenceVariable,
+    Primitive,
+    Type,
+    TypeVariable,
+    Variable,
+    number_in,
+    promoted,
+    settled,
+    substitute,
+    unboxed,
+    upper_bounds,
+)
+from convmigrate.languages.java.syntax import parts
+
+
+class Typer:
+    def __init__(self, top_scope: Scope) -> None:
+        self.top_scope = top_scope
+        self.table = top_scope.table
+        self.solver = Solver(self.table)
+        self.calls = Calls(self)
+        self.overloads = Overloads(self)
+        self.functions = Functions(self)
+
+    def type_of(self, expression: Expression) -> Type:
+        """The type that it has on its own, with no target."""
+        expression = bare(expression)
+        type = expression.type
+        if type is None:
+            # What was doubtful in here shows in the type, and is no concern of the caller's.
+            doubts = self.solver.doubts
+            type = expression.type = capture(self._compute(expression))
+            self.solver.doubts = doubts
+        return type
+
+    def _compute(self, expression: Expression) -> Type:
+        if isinstance(expression, Name):
+            self.meaning(expression)
+            return expression.type or UNKNOWN
+        if isinstance(expression, Call):
+            return self.calls.type_from(expression, self.calls.signature(expression, None).result)
+        if isinstance(expression, Binary):
+            left, right = self.type_of(expression.left), self.type_of(expression.right)
+            return self._binary(expression.operator, left, right)
+        if isinstance(expression, Increment):
+            return self.type_of(expression.operand)
+        if isinstance(expression, Assignment):
+            return self.type_of(expression.left)
+        if isinstance(expression, Index):
+            return array_element(self.type_of(expression.left))
+        if isinstance(expression, Cast):
+            return expression.target
+        if isinstance(expression, This):
+            return self._this(expression)
+        if isinstance(expression, Prefix) and expression.operator != "!":
+            number = number_in(self.type_of(expression.operand))
+            return promoted(number) if number else UNKNOWN
+        if isinstance(expression, Prefix | InstanceOf):
+            return BOOLEAN
+        if isinstance(expression, Conditional | Switch):
+            return self.common_type(self.arms(expression))
+        return self._component(expression) if isinstance(expression, Component) else UNKNOWN
+
+    def _binary(self, operator: str, left: Type, right: Type) -> Type:
+        if operator in COMPARISONS or operator in ("&&", "||"):
+            return BOOLEAN
+        first, second = number_in(left), number_in(right)
+        if first and operator in SHIFTS:
+            return promoted(first)
+        if first and second:
+            return promoted(first, second)
+        plain = unboxed(left), unboxed(right)
+        if operator == "+":
+            is_text = any(each is not UNKNOWN and not number_in(each) for each in plain)
+            return self.table.string if is_text else UNKNOWN
+        return BOOLEAN if BOOLEAN in plain else UNKNOWN
+
+    def _this(self, this: This) -> Type:
+        owner = this.scope.owner
+        if this.qualifier is not None:
+            named = self.qualifier_type(this.qualifier)
+            if not isinstance(named, ClassType) or owner is None:
+                return UNKNOWN
+            if this.is_super and named.symbol.is_interface():
+                return as_super(owner.this_type(), named.symbol) or UNKNOWN
+            owner = named.symbol
+        if owner is None or (this.is_super and not owner.supertypes()):
+            return UNKNOWN
+        return owner.supertypes()[0] if this.is_super else owner.this_type()
+
+    def _component(self, component: Component) -> Type:
+        record = component.record
+        if not isinstance(record, ClassType) or component.index >= len(record.symbol.components()):
+            return UNKNOWN
+        if record.is_raw():
+            # JLS 18.5.5: the subject's type says what the record's type arguments are.
+            subject = self.type_of(component.subject)
+            record = ClassType(record.symbol, tuple(InferenceVariable() for _ in record.symbol.parameters()))
+            for bound in upper_bounds(subject):
+                self.solver.is_subtype(record, bound)
+        declared = record.symbol.components()[component.index]
+        return self.solver.solved(substitute(declared, record.mapping()))
+
+    def meaning(self, name: Name) -> Variable | Type | str:
+        """A variable, a type, or the name of a package (JLS 6.5.2). For a variable, sets the type too."""
+        if name.meaning is None:
+            name.meaning = self._qualified(name, name.target) if name.target else self._simple(name)
+        return name.meaning
+
+    def _simple(self, name: Name) -> Variable | Type | str:
+        variable, holder = variable_named(name.name, name.start, name.scope)
+        if variable is None:
+            return name.scope.type_named(name.name) or name.name
+        declared = self.variable_type(variable)
+        name.type = capture(seen_from(holder.this_type(), declared, variable) if holder else declared)
+        return variable
+
+    def _qualified(self, name: Name, target: Expression) -> Variable | Type | str:
+        qualifier = self.meaning(target) if isinstance(target, Name) else None
+        if isinstance(qualifier, str):
+            return name.scope.select(qualifier, name.name)
+        site = self.qualifier_type(target)
+        variable = field_of(site, name.name)
+        if variable is not None:
+            name.type = capture(seen_from(site, self.variable_type(variable), variable))
+            return variable
+        return name.scope.select(site, name.name) if isinstance(qualifier, Type) else UNKNOWN_VARIABLE
+
+    def is_type(self, expression: Expression) -> bool:
+        if isinstance(expression, Name):
+            return isinstance(self.meaning(expression), Type)
+        return isinstance(expression, TypeName)
+
+    def qualifier_type(self, expression: Expression) -> Type:
+        """The type of what stands before a dot, be that a value or the type itself."""
+        meaning = self.meaning(expression) if isinstance(expression, Name) else None
+        return meaning if isinstance(meaning, Type) else self.type_of(expression)
+
+    def variable_type(self, variable: Variable) -> Type:
+        if variable.type is None:
+            variable.type = UNKNOWN
+            if isinstance(variable, SourceVariable):
+                variable.type = self._declared_type(variable)
+        return variable.type
+
+    def _declared_type(self, variable: SourceVariable) -> Type:
+        if variable.spelled is not None and variable.spelled.type == "catch_type":
+            return self.solver.lub([variable.scope.type(each) for each in parts(variable.spelled)])
+        if not variable.is_inferred():
+            return variable.declared_type()
+        value = value_of(variable)
+        type = self.type_of(value) if value else UNKNOWN
+        type = self.element_type(type) if variable.iterates else type
+        while isinstance(type, TypeVariable) and type.name == "?":
+            type = self.solver.glb([settled(each) for each in type.bounds()])
+        return type
+
+    def element_type(self, iterated: Type) -> Type:
+        """What an enhanced `for` takes from an array or an Iterable."""
+        iterable = as_super(iterated, self.table.load("java/lang/Iterable"))
+        if iterable is None:
+            return array_element(iterated)
+        return iterable.arguments[0] if iterable.arguments else self.table.object
+
+    def arms(self, expression: Expression) -> list[Expression]:
+        if isinstance(expression, Switch):
+            return results(switch_roots(expression), YIELDED)
+        return expression.arms if isinstance(expression, Conditional) else []
+
+    def common_type(self, arms: Sequence[Expression]) -> Type:
+        """The type of a `?:` or a switch expression that has no target (JLS 15.25, 15.28.1)."""
+        types = [self.type_of(each) for each in arms]
+        plain = [unboxed(each) for each in types]
+        if not types or UNKNOWN in plain:
+            return UNKNOWN
+        if len(set(types)) == 1:
+            return types[0]
+        if len(set(plain)) == 1:
+            return plain[0]
+        numbers = [each for each in plain if isinstance(each, Primitive) and each.rank]
+        if len(numbers) < len(plain):
+            return self.solver.lub([self.solver.boxed(each) for each in types])
+        for small in (BYTE, CHAR, SHORT):
+            pairs = zip(numbers, arms, strict=True)
+            if small in numbers and all(self._fits(arm, number, small) for number, arm in pairs):
+                return small
+        return promoted(max(numbers, key=lambda each: each.rank))
+
+    def _fits(self, arm: Expression, number: Primitive, small: Primitive) -> bool:
+        constant = self.constant_of(arm) if number is INT else None
+        return number.widens_to(small) if constant is None else small.numeric.holds(constant)
+
+    def is_poly(self, expression: Expression) -> bool:
+        """Whether its type depends on its target, where it has one (JLS 15.2)."""
+        expression = bare(expression)
+        if isinstance(expression, Call):
+            return self.calls.is_poly(expression)
+        if isinstance(expression, Conditional):
+            return not self._is_boolean_or_numeric(expression)
+        return isinstance(expression, Lambda | MethodReference | Switch)
+
+    def _is_boolean_or_numeric(self, expression: Expression) -> bool:
+        """As javac classifies an arm: null counts, and so does nothing of a variable's type."""
+        expression = bare(expression)
+        if isinstance(expression, Conditional):
+            return all(self._is_boolean_or_numeric(arm) for arm in expression.arms)
+        if isinstance(expression, Lambda | MethodReference):
+            return False
+        if isinstance(expression, Call) and self.calls.is_poly(expression):
+            return False
+        type = self.type_of(expression)
+        if type is NULL or type is UNKNOWN:
+            return True
+        return not isinstance(type, TypeVariable) and isinstance(unboxed(type), Primitive)
+
+    def constant_of(self, expression: Expression) -> Constant | None:
+        if not expression.folded:
+            expression.folded = True
+            type = self.type_of(expression)
+            if isinstance(type, Primitive):
+                expression.constant = self._fold(expression, type)
+        return expression.constant
+
+    def _fold(self, expression: Expression, type: Primitive) -> Constant | None:
+        if isinstance(expression, Name):
+            meaning = self.meaning(expression)
+            is_plain = expression.target is None or self.is_type(expression.target)
+            return self._variable_constant(meaning, type) if is_plain else None
+        if not isinstance(expression, Parenthesised | Cast | Prefix | Binary | Conditional):
+            return None
+        values = []
+        for operand in expression.operands():
+            value = self.constant_of(operand)
+            if value is None:
+                return None
+            values.append(value)
+        if isinstance(expression, Binary):
+            first, second = (
+                number_in(self.type_of(expression.left)),
+                number_in(self.type_of(expression.right)),
+            )
+            common = promoted(first, second) if first and second and type is BOOLEAN else type
+            return constants.combined(expression.operator, values[0], values[1], common)
+        if isinstance(expression, Prefix):
+            return constants.prefixed(expression.operator, values[0], type)
+        if isinstance(expression, Conditional):
+            return constants.converted(values[1] if values[0] else values[2], type)
+        return constants.converted(values[0], type)
+
+    def _variable_constant(self, variable: Variable | Type | str, type: Primitive) -> Constant | None:
+        if isinstance(variable, SourceVariable) and not variable.evaluated:
+            variable.evaluated = True
+            value = value_of(variable) if variable.flags & FINAL and not variable.iterates else None
+            constant = self.constant_of(value) if value and _may_be_constant(value) else None
+            variable.constant = None if constant is None else constants.converted(constant, type)
+        return variable.constant if isinstance(variable, Variable) else None
+
+
+def _may_be_constant(expression: Expression) -> bool:
+    """Saves typing the calls in the initializers of other files."""
+    return not isinstance(expression, Call | Index) and all(
+        _may_be_constant(e) for e in expression.operands()
+    )
+
+
+def array_element(type: Type) -> Type:
+    return next((each.element for each in upper_bounds(type) if isinstance(each, ArrayType)), UNKNOWN)

@@ -1,0 +1,1 @@
+"""Expressions and statements, each tied to its scope."""

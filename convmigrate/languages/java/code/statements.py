@@ -1,0 +1,260 @@
+"""Flattens statements into their outermost expressions, each with its scope and its role."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import Final
+
+from tree_sitter import Node
+
+from convmigrate.languages.java.code.binder import bind, pattern_variables
+from convmigrate.languages.java.code.expressions import Expression, Lambda, Switch
+from convmigrate.languages.java.code.flow import LOOPS, can_complete, is_left_by_break
+from convmigrate.languages.java.symbols.declared import SourceClass, declared_variable, local_class
+from convmigrate.languages.java.symbols.scopes import Scope, SourceVariable
+from convmigrate.languages.java.symbols.types import Type
+from convmigrate.languages.java.syntax import CLASS_DECLARATIONS, child_of_type, field, parts
+
+PLAIN: Final = "plain"
+CONDITION: Final = "condition"
+RETURNED: Final = "returned"
+YIELDED: Final = "yielded"
+LABEL: Final = "label"
+VARIABLE: Final = "variable"
+CLASS: Final = "class"
+
+_BLOCKS: Final = frozenset(["block", "constructor_body", "finally_clause", "static_initializer"])
+_ROLES: Final = {"return_statement": RETURNED, "yield_statement": YIELDED, "throw_statement": PLAIN}
+_BINDING: Final = LOOPS | {"if_statement", "labeled_statement"}
+
+
+class Focus:
+    """The byte positions whose code is wanted. Without any list, all of it is."""
+
+    def __init__(self, positions: list[int] | None = None) -> None:
+        self.positions = positions
+
+    def touches(self, start: int, end: int) -> bool:
+        positions = self.positions
+        if positions is None:
+            return True
+        index = bisect_left(positions, start)
+        return index < len(positions) and positions[index] < end
+
+
+EVERYTHING: Final = Focus()
+
+
+class Root:
+    """An outermost expression. For VARIABLE and CLASS, `node` is the declaration instead."""
+
+    variable: SourceVariable | None = None
+    symbol: SourceClass | None = None
+    selector: Root | None = None
+    _expression: Expression | None = None
+
+    def __init__(self, role: str, node: Node, scope: Scope) -> None:
+        self.role = role
+        self.node = node
+        self.scope = scope
+
+    def expression(self) -> Expression:
+        if self._expression is None:
+            self._expression = bind(self.node, self.scope)
+        return self._expression
+
+
+def roots_of(block: Node, scope: Scope, focus: Focus = EVERYTHING) -> list[Root]:
+    flattener = _Flattener(focus)
+    flattener.nested(block, scope)
+    return flattener.roots
+
+
+def lambda_roots(function: Lambda, parameters: Sequence[Type]) -> list[Root]:
+    key = tuple(function.declared or parameters)
+    if key not in function.bodies:
+        variables = [SourceVariable(name, function.scope, None) for name in function.names]
+        for variable, type in zip(variables, key, strict=False):
+            variable.type = type
+        scope, body = function.scope.with_variables(variables), function.body
+        function.bodies[key] = (
+            roots_of(body, scope) if body.type == "block" else [Root(RETURNED, body, scope)]
+        )
+    return function.bodies[key]
+
+
+def switch_roots(switch: Switch) -> list[Root]:
+    if switch.roots is None:
+        flattener = _Flattener(EVERYTHING)
+        flattener.switch(switch.node, switch.scope, YIELDED)
+        switch.roots = flattener.roots
+    return switch.roots
+
+
+def results(roots: list[Root], role: str) -> list[Expression]:
+    return [root.expression() for root in roots if root.role == role]
+
+
+class _Flattener:
+    def __init__(self, focus: Focus) -> None:
+        self.roots: list[Root] = []
+        self._focus = focus
+
+    def _add(self, role: str, node: Node, scope: Scope) -> Root:
+        root = Root(role, node, scope)
+        self.roots.append(root)
+        return root
+
+    def nested(self, statement: Node, scope: Scope) -> None:
+        """A statement whose declarations nothing after it can see."""
+        if self._focus.touches(statement.start_byte, statement.end_byte):
+            self._statement(statement, scope)
+
+    def _sequence(self, statements: list[Node], block: Scope, scope: Scope) -> None:
+        """Variables go into `block`: unlike pattern variables, they outlive a group of a switch."""
+        for node in statements:
+            kind = node.type
+            if kind == "local_variable_declaration":
+                for declarator in node.children_by_field_name("declarator"):
+                    self._declare(node, declarator, block, scope)
+            elif kind in CLASS_DECLARATIONS:
+                scope = scope.child()
+                symbol = self._add(CLASS, node, scope).symbol = local_class(node, scope)
+                scope.types[scope.file.name(field(node, "name"))] = symbol.raw
+            elif self._focus.touches(node.start_byte, node.end_byte) or (
+                kind in _BINDING and _has_pattern(node, scope)
+            ):
+                scope = scope.with_variables(self._statement(node, scope))
+
+    def _declare(self, declaration: Node, declarator: Node, block: Scope, scope: Scope) -> SourceVariable:
+        variable = declared_variable(declaration, declarator, scope)
+        variable.start = declarator.start_byte
+        block.variables[variable.name] = self._add(VARIABLE, declaration, scope).variable = variable
+        return variable
+
+    def _statement(self, node: Node, scope: Scope) -> Sequence[SourceVariable]:
+        """Gives the pattern variables that the statement brings in for those after it (JLS 6.3.2)."""
+        kind = node.type
+        if kind == "expression_statement":
+            inner = node.named_children[0]
+            if inner.type == "switch_expression":
+                self.switch(inner, scope, PLAIN)
+            else:
+                self._add(PLAIN, inner, scope)
+        elif kind in _BLOCKS:
+            block = scope.child()
+            self._sequence(node.named_children, block, block)
+        elif kind == "if_statement":
+            return self._if(node, scope)
+        elif kind in _ROLES or kind == "assert_statement":
+            for each in parts(node):
+                self._add(_ROLES.get(kind, PLAIN), each, scope)
+        elif kind in LOOPS:
+            return self._loop(node, scope)
+        elif kind == "labeled_statement":
+            return self._statement(node.children[-1], scope)
+        else:
+            self._other_statement(node, scope)
+        return ()
+
+    def _other_statement(self, node: Node, scope: Scope) -> None:
+        kind = node.type
+        if kind == "enhanced_for_statement":
+            scope, body = scope.child(), field(node, "body")
+            variable = self._declare(node, node, scope, scope)
+            variable.start, variable.iterates = body.start_byte, True
+            self.nested(body, scope)
+        elif kind == "switch_expression":
+            self.switch(node, scope, PLAIN)
+        elif kind in ("try_statement", "try_with_resources_statement"):
+            self._try(node, scope)
+        elif kind == "synchronized_statement":
+            self._add(PLAIN, parts(node)[0], scope)
+            self.nested(field(node, "body"), scope)
+        elif kind == "explicit_constructor_invocation":
+            self._add(PLAIN, node, scope)
+
+    def _condition(
+        self, statement: Node, scope: Scope
+    ) -> tuple[Sequence[SourceVariable], Sequence[SourceVariable]]:
+        node = statement.child_by_field_name("condition")
+        if node is None:
+            return (), ()
+        root = self._add(CONDITION, node if statement.type == "for_statement" else parts(node)[0], scope)
+        if not _has_pattern(node, scope):
+            return (), ()
+        return root.expression().when_true, root.expression().when_false
+
+    def _if(self, node: Node, scope: Scope) -> Sequence[SourceVariable]:
+        when_true, when_false = self._condition(node, scope)
+        first, second = field(node, "consequence"), node.child_by_field_name("alternative")
+        self.nested(first, scope.with_variables(when_true))
+        if second is not None:
+            self.nested(second, scope.with_variables(when_false))
+        if not (when_true or when_false):
+            return ()
+        first_completes, second_completes = can_complete(first), second is None or can_complete(second)
+        return () if first_completes == second_completes else when_true if first_completes else when_false
+
+    def _loop(self, node: Node, scope: Scope) -> Sequence[SourceVariable]:
+        scope = scope.child()
+        for each in node.children_by_field_name("init"):
+            if each.type == "local_variable_declaration":
+                self._sequence([each], scope, scope)
+            elif each.is_named:
+                self._add(PLAIN, each, scope)
+        when_true, when_false = self._condition(node, scope)
+        inner = scope if node.type == "do_statement" else scope.with_variables(when_true)
+        for each in node.children_by_field_name("update"):
+            self._add(PLAIN, each, inner)
+        self.nested(field(node, "body"), inner)
+        return when_false if when_false and not is_left_by_break(node) else ()
+
+    def _try(self, node: Node, scope: Scope) -> None:
+        inner = scope.child()
+        resources = node.child_by_field_name("resources")
+        for resource in parts(resources) if resources else ():
+            if resource.child_by_field_name("type"):
+                self._declare(resource, resource, inner, inner)
+        self.nested(field(node, "body"), inner)
+        for clause in node.named_children:
+            if clause.type == "finally_clause":
+                self.nested(clause, scope)
+            elif clause.type == "catch_clause":
+                parameter = parts(clause)[0]
+                caught = child_of_type(parameter, "catch_type")
+                variable = SourceVariable(scope.file.name(field(parameter, "name")), scope, caught)
+                self.nested(field(clause, "body"), scope.with_variables([variable]))
+
+    def switch(self, node: Node, scope: Scope, arrow_role: str) -> None:
+        selector = self._add(PLAIN, parts(field(node, "condition"))[0], scope)
+        block = scope.child()
+        for case in parts(field(node, "body")):
+            inner, statements = block, []
+            for child in parts(case):
+                if child.type == "switch_label":
+                    inner = self._label(child, selector, inner)
+                elif case.type == "switch_rule" and child.type == "expression_statement":
+                    if arrow_role == YIELDED:
+                        self._add(YIELDED, child.named_children[0], inner)
+                    else:
+                        self.nested(child, inner)
+                else:
+                    statements.append(child)
+            self._sequence(statements, block, inner)
+
+    def _label(self, label: Node, selector: Root, scope: Scope) -> Scope:
+        for each in parts(label):
+            if each.type == "pattern":
+                scope = scope.with_variables(pattern_variables(each, selector.expression(), scope))
+            elif each.type == "guard":
+                guard = self._add(CONDITION, parts(each)[0], scope)
+                scope = scope.with_variables(guard.expression().when_true)
+            else:
+                self._add(LABEL, each, scope).selector = selector
+        return scope
+
+
+def _has_pattern(node: Node, scope: Scope) -> bool:
+    return scope.file.data.find(b"instanceof", node.start_byte, node.end_byte) >= 0

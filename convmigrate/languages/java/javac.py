@@ -1,0 +1,147 @@
+"""Compiles with the user's javac, for `fix --verify`."""
+
+from __future__ import annotations
+
+import os
+import re
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from typing import Final
+
+from convmigrate.core.frontend import Build, Environment, InputError
+from convmigrate.core.limits import LimitError
+from convmigrate.core.source import Source
+from convmigrate.languages.java.library.locations import class_path, find_jdk, program_in
+from convmigrate.languages.java.symbols.sourcepath import project_folders, shared_depth, source_root
+from convmigrate.languages.java.syntax import ParsedFile, child_of_type, field
+
+_TIMEOUT_SECONDS: Final = 1800
+_ERROR: Final = re.compile(r"^(?:(.+\.java):(\d+): )?error: (.*)", re.MULTILINE | re.IGNORECASE)
+_MODULE_FILE: Final = "module-info.java"
+_OPTIONS: Final = (
+    # No annotation processor runs, and the plug-ins that start by themselves are looked for in vain.
+    *("-proc:none", "-processorpath", "classes"),
+    *("-d", "classes", "-encoding", "UTF-8", "-implicit:none", "-Xprefer:source", "-g:none", "-nowarn"),
+    *("-Xmaxerrs", "100000", "-XDshould-stop.ifError=FLOW"),
+)
+
+
+class Javac:
+    """Casts may change the byte code, so a build only says whether a file compiles."""
+
+    name = "javac"
+
+    def __init__(self, environment: Environment) -> None:
+        home = find_jdk()
+        program = home and program_in(os.path.join(home, "bin"), "javac")
+        if not program:
+            raise InputError("--verify needs javac, but neither JAVA_HOME nor PATH gives a JDK")
+        self._program = program
+        self._environment = environment
+        self._roots: dict[str, str] = {}
+
+    def build(self, paths: Sequence[str], contents: Mapping[str, bytes]) -> dict[str, Build]:
+        """One source root at a time, since two may declare the same class."""
+        groups: dict[str, list[str]] = {}
+        for path in paths:
+            groups.setdefault(self._root_of(path), []).append(path)
+        builds: dict[str, Build] = {}
+        with tempfile.TemporaryDirectory(prefix="convmigrate-") as temporary:
+            scratch = os.path.realpath(temporary)
+            os.mkdir(os.path.join(scratch, "classes"))
+            copies = self._copy(scratch, list(groups), paths, contents)
+            for root, group in groups.items():
+                builds |= self._build_group(scratch, root, group, copies)
+        return builds
+
+    def _root_of(self, path: str) -> str:
+        folder = os.path.dirname(path)
+        if folder not in self._roots:
+            try:
+                root = source_root(ParsedFile(self._environment.files.source(path)))
+            except (InputError, LimitError):
+                root = None
+            self._roots[folder] = root or folder
+        return self._roots[folder]
+
+    def _copy(
+        self, scratch: str, roots: list[str], paths: Sequence[str], contents: Mapping[str, bytes]
+    ) -> dict[str, str]:
+        """Copies the project's sources as UTF-8, and gives where each went, relative to `scratch`."""
+        files = self._environment.files
+        folders = [*project_folders(self._environment), *roots]
+        sources = {*paths, *(path for folder in folders for path in files.tree(folder, (".java",)))}
+        copies = {}
+        for path in sorted(each for each in sources if os.path.basename(each) != _MODULE_FILE):
+            try:
+                source = files.source(path)
+            except (InputError, LimitError):
+                continue
+            if path in contents:
+                source = Source(path, contents[path], source.encoding, source.bom)
+            copies[path] = os.path.splitext(_mirrored(path))[0] + ".java"
+            os.makedirs(os.path.dirname(os.path.join(scratch, copies[path])), exist_ok=True)
+            with open(os.path.join(scratch, copies[path]), "wb") as copy:
+                copy.write(source.utf8)
+        return copies
+
+    def _search_options(self, root: str, copies: dict[str, str]) -> list[str]:
+        """A module of the JDK is patched. Any other is compiled as if it were on the class path."""
+        options = ["-classpath", os.pathsep.join(["classes", *class_path(self._environment.options.java)])]
+        module = self._module_name(root)
+        if module.startswith(("java.", "jdk.")):
+            return [*options, "--patch-module", f"{module}={_mirrored(root)}"]
+        others = sorted({self._root_of(path) for path in copies})
+        others.sort(key=lambda other: (other != root, -shared_depth(other, root)))
+        return [*options, "-sourcepath", os.pathsep.join(map(_mirrored, others))]
+
+    def _module_name(self, root: str) -> str:
+        try:
+            file = ParsedFile(self._environment.files.source(os.path.join(root, _MODULE_FILE)))
+        except (InputError, LimitError):
+            return ""
+        declaration = child_of_type(file.root, "module_declaration")
+        return ".".join(file.dotted_name(field(declaration, "name"))) if declaration else ""
+
+    def _build_group(
+        self, scratch: str, root: str, paths: list[str], copies: dict[str, str]
+    ) -> dict[str, Build]:
+        """An error may keep javac from checking the other files, so those are compiled again without it."""
+        options = self._search_options(root, copies)
+        builds: dict[str, Build] = {}
+        pending = {copies[path]: path for path in paths if path in copies}
+        while pending:
+            errors = self._compile(scratch, [*_OPTIONS, *options, *pending])
+            failed = [copy for copy in pending if copy in errors]
+            for copy in failed or list(pending):
+                builds[pending.pop(copy)] = Build(error=errors.get(copy) or next(iter(errors.values()), None))
+        return builds
+
+    def _compile(self, scratch: str, arguments: list[str]) -> dict[str, str]:
+        """The first error of each file."""
+        with open(
+            os.path.join(scratch, "arguments"), "w", encoding="utf-8", errors="surrogateescape"
+        ) as file:
+            file.writelines(
+                '"{}"\n'.format(each.replace("\\", "\\\\").replace('"', '\\"')) for each in arguments
+            )
+        command = [self._program, "-J-Duser.language=en", "-J-Xss256m", "@arguments"]
+        try:
+            done = subprocess.run(
+                command, cwd=scratch, stdin=subprocess.DEVNULL, capture_output=True, timeout=_TIMEOUT_SECONDS
+            )
+        except (OSError, subprocess.TimeoutExpired) as error:
+            raise InputError(f"{self._program}: {error}") from None
+        if done.returncode == 0:
+            return {}
+        output = os.fsdecode(done.stderr + done.stdout)
+        errors: dict[str, str] = {}
+        for path, line, message in _ERROR.findall(output):
+            place = f"{os.path.basename(path)}:{line}: " if path else ""
+            errors.setdefault(os.path.relpath(os.path.join(scratch, path), scratch), place + message.strip())
+        return errors or {"": output.strip().partition("\n")[0] or f"exit status {done.returncode}"}
+
+
+def _mirrored(path: str) -> str:
+    return os.path.join("src", os.path.splitdrive(path)[1].lstrip(os.sep))

@@ -1,0 +1,1 @@
+"""Class files, and the places that hold them: jars, folders and JDKs."""

@@ -1,0 +1,1 @@
+"""Finds the conversions in typed code, and their fixes."""

@@ -1,0 +1,68 @@
+"""Says what could not be parsed or typed, and why."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Final
+
+from convmigrate.core.finding import Gap
+from convmigrate.languages.java.checker.typer import Typer
+from convmigrate.languages.java.code.expressions import Call, Expression, Name, New
+from convmigrate.languages.java.library.classfile import OversizeError
+from convmigrate.languages.java.symbols.types import UNKNOWN, ClassSymbol, ClassType, upper_bounds
+from convmigrate.languages.java.syntax import ParsedFile
+
+_MAX_SYNTAX_GAPS: Final = 100
+_EXCERPT_BYTES: Final = 60
+
+
+def syntax_gaps(file: ParsedFile) -> Iterator[Gap]:
+    for node in islice(file.errors(), _MAX_SYNTAX_GAPS):
+        first, last = file.line(node.start_byte), file.line(node.end_byte)
+        problem = f"`{node.type}` is missing" if node.is_missing else "this line cannot be parsed"
+        problem = f"lines {first} to {last} cannot be parsed" if last > first else problem
+        yield Gap(
+            file.source.path, first, "syntax", f"{problem}, so the declaration around it is not analysed"
+        )
+
+
+def type_gaps(typer: Typer, untyped: list[Expression]) -> Iterator[Gap]:
+    """One a line, after one for each library that could not be read."""
+    file = typer.top_scope.file
+    for path, error in typer.table.problems.items():
+        kind = "limit" if isinstance(error, OversizeError) else "unknown-type"
+        yield Gap(file.source.path, 1, kind, f"{path} cannot be read: {error}")
+    lines: dict[int, Expression] = {}
+    for expression in untyped:
+        lines.setdefault(file.line(expression.start), expression)
+    for line, expression in lines.items():
+        yield Gap(file.source.path, line, "unknown-type", _message(typer, expression))
+
+
+def _message(typer: Typer, site: Expression) -> str:
+    culprit = site
+    while inner := [each for each in culprit.operands() if typer.qualifier_type(each) is UNKNOWN]:
+        culprit = inner[0]
+    end = min(culprit.end, culprit.start + _EXCERPT_BYTES)
+    text = " ".join(typer.top_scope.file.data[culprit.start : end].decode(errors="ignore").split())
+    text += "..." * (end < culprit.end)
+    if typer.qualifier_type(culprit) is not UNKNOWN:
+        return f"the type that `{text}` is converted to is not known"
+    return f"the type of `{text}` is not known{_cause(typer, culprit)}"
+
+
+def _cause(typer: Typer, culprit: Expression) -> str:
+    if not isinstance(culprit, Name | Call) or isinstance(culprit, New):
+        return ""
+    searched: list[ClassSymbol] = list(culprit.scope.classes())
+    if culprit.target is not None:
+        bounds = upper_bounds(typer.qualifier_type(culprit.target))
+        searched = [each.symbol for each in bounds if isinstance(each, ClassType)]
+    for symbol in (ancestor for each in searched for ancestor in each.ancestors()):
+        name = symbol.name.replace("/", ".").replace("$", ".")
+        if symbol.excerpt or (symbol.missing and name.startswith("java.") and not typer.table.has_jdk):
+            return f": it takes {name} from a JDK, and neither JAVA_HOME nor PATH gives one"
+        if symbol.missing and name != "?":
+            return f": {name} was not found; add its jar to --classpath"
+    return ""

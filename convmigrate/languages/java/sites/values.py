@@ -1,0 +1,48 @@
+"""Describes a numeric expression to the rules."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from convmigrate.core.value import Value, operation
+from convmigrate.languages.java.checker.typer import Typer
+from convmigrate.languages.java.code.expressions import (
+    Binary,
+    Cast,
+    Conditional,
+    Expression,
+    Literal,
+    Prefix,
+    bare,
+)
+from convmigrate.languages.java.symbols.types import Primitive, number_in
+
+_PREFIXES: Final = {"-": "neg", "+": "pos", "~": "~"}
+
+
+def describe(expression: Expression, type: Primitive, typer: Typer) -> Value:
+    """`type` is the expression's, unboxed."""
+    expression = bare(expression)
+    if expression.value is None:
+        constant = typer.constant_of(expression)
+        operator, operands = _parts(expression)
+        values = []
+        for operand in operands:
+            number = number_in(typer.type_of(operand))
+            if number is not None:
+                values.append(describe(operand, number, typer))
+        if operands and len(values) == len(operands):
+            expression.value = operation(operator, type.numeric, values, constant)
+        else:
+            expression.value = Value(type.numeric, constant, isinstance(expression, Literal))
+    return expression.value
+
+
+def _parts(expression: Expression) -> tuple[str, list[Expression]]:
+    if isinstance(expression, Binary):
+        return expression.operator, [expression.left, expression.right]
+    if isinstance(expression, Prefix):
+        return _PREFIXES.get(expression.operator, ""), [expression.operand]
+    if isinstance(expression, Cast):
+        return "cast", [expression.operand]
+    return ("?:", expression.arms) if isinstance(expression, Conditional) else ("", [])

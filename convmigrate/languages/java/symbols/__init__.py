@@ -1,0 +1,1 @@
+"""Types, classes and names, from source and from class files alike."""

@@ -1,0 +1,241 @@
+"""A class that source code declares."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Final
+
+from tree_sitter import Node
+
+from convmigrate.languages.java.library.classfile import (
+    ABSTRACT,
+    FINAL,
+    INTERFACE,
+    PRIVATE,
+    PUBLIC,
+    STATIC,
+)
+from convmigrate.languages.java.symbols.scopes import Scope, SourceVariable
+from convmigrate.languages.java.symbols.types import (
+    CONSTRUCTOR,
+    OBJECT_NAME,
+    VOID,
+    ArrayType,
+    ClassSymbol,
+    ClassType,
+    Method,
+    Type,
+    TypeVariable,
+    Variable,
+    array_of,
+)
+from convmigrate.languages.java.syntax import (
+    CLASS_DECLARATIONS,
+    DEFAULT,
+    child_of_type,
+    dimension_count,
+    field,
+    members,
+    modifier_flags,
+    parts,
+)
+
+FIELD_DECLARATIONS: Final = ("field_declaration", "constant_declaration", "local_variable_declaration")
+METHOD_DECLARATIONS: Final = ("method_declaration", "annotation_type_element_declaration")
+_IMPLIED_FLAGS: Final = {
+    "interface_declaration": INTERFACE | STATIC,
+    "annotation_type_declaration": INTERFACE | STATIC,
+    "enum_declaration": STATIC,
+    "record_declaration": STATIC | FINAL,
+}
+_IMPLIED_SUPERCLASSES: Final = {
+    "enum_declaration": "java/lang/Enum",
+    "record_declaration": "java/lang/Record",
+}
+
+
+class SourceClass(ClassSymbol):
+    """`node` is a class declaration, the body of an anonymous class whose supertype is `base`, or a whole
+    file whose methods stand outside any class.
+    """
+
+    def __init__(
+        self, name: str, node: Node, scope: Scope, outer: ClassSymbol | None = None, base: Type | None = None
+    ) -> None:
+        flags = modifier_flags(node) | _IMPLIED_FLAGS.get(node.type, 0)
+        if outer is not None and outer.is_interface():
+            flags |= PUBLIC | STATIC
+        self.node = node
+        self.body = field(node, "body")
+        super().__init__(name, flags, partial=node.has_error and _has_damaged_header(node, self.body))
+        self._outer = outer
+        self._base = base
+        self._header = scope.child()
+        self._header.owner = self
+        self._own = self._header.declare_type_parameters(node)
+        self.scope = self._header.child()
+        self.scope.members = self
+        self._fields: dict[str, Variable | None] = {}
+        self._methods: dict[str, list[Method]] = {}
+        self._classes: dict[str, SourceClass] = {}
+
+    @cached_property
+    def _outline(self) -> dict[tuple[str, str], list[Node]]:
+        file = self.scope.file
+        if self.body.id not in file.outlines:
+            outline = file.outlines[self.body.id] = {}
+            for member in members(self.body):
+                kind = member.type
+                if kind in FIELD_DECLARATIONS:
+                    for declarator in member.children_by_field_name("declarator"):
+                        outline["field", file.name(field(declarator, "name"))] = [member, declarator]
+                elif kind == "constructor_declaration":
+                    outline.setdefault(("method", CONSTRUCTOR), []).append(member)
+                elif kind == "enum_constant":
+                    outline["field", file.name(field(member, "name"))] = [member]
+                elif kind in METHOD_DECLARATIONS or kind in CLASS_DECLARATIONS:
+                    group = "class" if kind in CLASS_DECLARATIONS else "method"
+                    outline.setdefault((group, file.name(field(member, "name"))), []).append(member)
+        return file.outlines[self.body.id]
+
+    @cached_property
+    def record_fields(self) -> list[SourceVariable]:
+        return parameters_of(self.node, self.scope) if self.node.type == "record_declaration" else []
+
+    def components(self) -> list[Type]:
+        return [each.declared_type() for each in self.record_fields]
+
+    def outer(self) -> ClassSymbol | None:
+        return self._outer
+
+    def own_parameters(self) -> list[TypeVariable]:
+        return self._own
+
+    def read_supertypes(self) -> list[ClassType]:
+        table = self.scope.table
+        spelled = [self._base] if self._base else []
+        for child in self.node.children if self._base is None else ():
+            if child.type == "superclass":
+                spelled.append(self._header.type(child.children[-1]))
+            elif child.type in ("super_interfaces", "extends_interfaces"):
+                spelled += map(self._header.type, parts(child.children[-1]))
+        found = [each if isinstance(each, ClassType) else table.missing("?").raw for each in spelled]
+        if self.node.type == "annotation_type_declaration":
+            found.append(table.load("java/lang/annotation/Annotation").raw)
+        extends = found[0].symbol.missing or not found[0].symbol.is_interface() if self._base else False
+        if extends or child_of_type(self.node, "superclass") or self.name == OBJECT_NAME:
+            return found
+        parent = table.load(_IMPLIED_SUPERCLASSES.get(self.node.type, OBJECT_NAME))
+        return [ClassType(parent, (self.this_type(),) if parent.parameters() else ()), *found]
+
+    def field(self, name: str) -> Variable | None:
+        if name not in self._fields:
+            found = self._fields[name] = self._read_field(name)
+            if found is not None:
+                found.owner = self
+                found.flags |= PUBLIC | STATIC | FINAL if self.is_interface() else 0
+        return self._fields[name]
+
+    def _read_field(self, name: str) -> Variable | None:
+        nodes = self._outline.get(("field", name))
+        if nodes is None:
+            component = next((each for each in self.record_fields if each.name == name), None)
+            return component and Variable(component.declared_type(), PRIVATE | FINAL)
+        if nodes[0].type == "enum_constant":
+            return Variable(self.raw, PUBLIC | STATIC | FINAL)
+        return declared_variable(nodes[0], nodes[1], self.scope)
+
+    def methods(self, name: str) -> list[Method]:
+        if name not in self._methods:
+            declared = [self._method(node) for node in self._outline.get(("method", name), ())]
+            implied = [
+                each
+                for each in self._implied_methods(name, declared)
+                if not any(each.parameters == other.parameters for other in declared)
+            ]
+            self._methods[name] = declared + implied
+        return self._methods[name]
+
+    def _method(self, node: Node) -> Method:
+        scope = self.scope.child()
+        type_parameters = scope.declare_type_parameters(node)
+        flags = modifier_flags(node)
+        if self.is_interface() and not flags & PRIVATE:
+            flags |= PUBLIC if flags & (STATIC | DEFAULT) else PUBLIC | ABSTRACT
+        parameters = [each.declared_type() for each in parameters_of(node, scope)]
+        return Method(self, flags, type_parameters, parameters, result_of(node, scope), _is_varargs(node))
+
+    def _implied_methods(self, name: str, declared: list[Method]) -> list[Method]:
+        if self.node.type == "record_declaration":
+            if name == CONSTRUCTOR:
+                return [Method(self, PUBLIC, [], self.components(), VOID, _is_varargs(self.node))]
+            components = [each for each in self.record_fields if each.name == name]
+            return [Method(self, PUBLIC, [], [], each.declared_type()) for each in components]
+        if name == CONSTRUCTOR and not declared:
+            return [Method(self, PUBLIC, [], [], VOID)]
+        if self.node.type == "enum_declaration" and name == "values":
+            return [Method(self, PUBLIC | STATIC, [], [], ArrayType(self.raw))]
+        if self.node.type == "enum_declaration" and name == "valueOf":
+            return [Method(self, PUBLIC | STATIC, [], [self.scope.table.string], self.raw)]
+        return []
+
+    def method_names(self) -> list[str]:
+        return [name for group, name in self._outline if group == "method"]
+
+    def member_class(self, name: str) -> SourceClass | None:
+        if name not in self._classes:
+            nodes = self._outline.get(("class", name))
+            if nodes is None:
+                return None
+            self._classes[name] = SourceClass(f"{self.name}${name}", nodes[0], self.scope, self)
+        return self._classes[name]
+
+
+def local_class(node: Node, scope: Scope, base: Type | None = None) -> SourceClass:
+    """A class that is declared in a block, or an anonymous one."""
+    outer = scope.owner.name if scope.owner else ""
+    return SourceClass(f"{outer}${node.start_byte}", node, scope, base=base)
+
+
+def declared_variable(declaration: Node, declarator: Node, scope: Scope) -> SourceVariable:
+    """A parameter, a resource and the variable of an enhanced `for` are their own declarators."""
+    name = scope.file.name(field(declarator, "name"))
+    spelled = declaration.child_by_field_name("type")
+    variable = SourceVariable(name, scope, spelled, dimension_count(declarator))
+    variable.flags = modifier_flags(declaration)
+    variable.initializer = declarator.child_by_field_name("value")
+    return variable
+
+
+def parameters_of(declaration: Node, scope: Scope) -> list[SourceVariable]:
+    found = []
+    listed = declaration.child_by_field_name("parameters")
+    for node in listed.named_children if listed else ():
+        if node.type == "formal_parameter":
+            found.append(declared_variable(node, node, scope))
+        elif node.type == "spread_parameter":
+            children = [each for each in parts(node) if each.type != "modifiers"]
+            found.append(SourceVariable(scope.file.name(field(children[-1], "name")), scope, children[0], 1))
+    return [each for each in found if each.name != "this"]
+
+
+def result_of(method: Node, scope: Scope) -> Type:
+    spelled = method.child_by_field_name("type")
+    if spelled is None:
+        return VOID
+    return array_of(scope.type(spelled), dimension_count(method))
+
+
+def _is_varargs(declaration: Node) -> bool:
+    return child_of_type(field(declaration, "parameters"), "spread_parameter") is not None
+
+
+def _has_damaged_header(node: Node, body: Node) -> bool:
+    """Whether a syntax error may hide a supertype or a member. One inside a member's body does not."""
+    for declaration in (node, *members(body)):
+        if declaration.is_error:
+            return True
+        for child in declaration.children if declaration.has_error else ():
+            if child.has_error and not child.type.endswith(("body", "block")):
+                return True
+    return False

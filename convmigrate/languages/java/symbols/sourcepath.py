@@ -1,0 +1,127 @@
+"""Finds the project's file for a class, and keeps the files parsed last."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Final
+
+from convmigrate.core.frontend import Environment, InputError
+from convmigrate.core.limits import LimitError
+from convmigrate.core.source import Source
+from convmigrate.languages.java.syntax import ParsedFile
+
+# A syntax tree takes about twenty times the memory of its text.
+_KEPT_BYTES: Final = 10 * 1024 * 1024
+_SUFFIX: Final = ".java"
+_DECLARATION: Final = re.compile(r"(?:class|interface|enum|record)\s+([\w$]+)")
+
+
+class SourcePath:
+    """Every look-up asks `Files` again, since that is what records the dependency."""
+
+    def __init__(self, environment: Environment) -> None:
+        self._files = environment.files
+        self._tops = project_folders(environment)
+        self._parsed: dict[str, ParsedFile] = {}
+        self._parsed_bytes = 0
+        self._by_name: dict[str, list[str]] | None = None
+        self._tree_keys: frozenset[str] = frozenset()
+        self._declared: dict[str, tuple[int, frozenset[str]]] = {}
+
+    def parse(self, source: Source) -> ParsedFile:
+        file = self._parsed.pop(source.path, None)
+        self._parsed_bytes -= len(file.data) if file else 0
+        if file is None or file.source.text != source.text:
+            file = ParsedFile(source)
+        self._parsed[source.path] = file
+        self._parsed_bytes += len(file.data)
+        while self._parsed_bytes > _KEPT_BYTES and len(self._parsed) > 1:
+            self._parsed_bytes -= len(self._parsed.pop(next(iter(self._parsed))).data)
+        return file
+
+    def _declaring(self, path: str, package: str, name: str) -> ParsedFile | None:
+        try:
+            file = self.parse(self._files.source(path))
+        except (InputError, LimitError):
+            return None
+        return file if file.package == package and name in file.classes else None
+
+    def beside(self, origin: ParsedFile, package: str, name: str) -> ParsedFile | None:
+        """The file of that name under the same source root as `origin`."""
+        folder = _package_folder(origin, package)
+        if folder is None:
+            return None
+        path = os.path.join(folder, name + _SUFFIX)
+        return self._declaring(path, package, name) if self._files.is_file(path) else None
+
+    def elsewhere(self, origin: ParsedFile, package: str, name: str) -> ParsedFile | None:
+        """The nearest file of that name in the project. If several are as near, none is chosen."""
+        nearness: dict[int, list[str]] = {}
+        for path in self._index().get(name, ()):
+            nearness.setdefault(shared_depth(path, origin.source.path), []).append(path)
+        for _, paths in sorted(nearness.items(), reverse=True):
+            files = [file for path in paths if (file := self._declaring(path, package, name))]
+            if files:
+                return files[0] if all(each.data == files[0].data for each in files) else None
+        return None
+
+    def auxiliary(self, origin: ParsedFile, name: str) -> ParsedFile | None:
+        """The file in `origin`'s folder that declares the class although it is named after another."""
+        folder = os.path.dirname(origin.source.path)
+        paths = [os.path.join(folder, each) for each in self._files.listing(folder) if each.endswith(_SUFFIX)]
+        candidates = [path for path in paths if name in self._declared_names(path)]
+        files = [file for path in candidates if (file := self._declaring(path, origin.package, name))]
+        return files[0] if len(files) == 1 else None
+
+    def _declared_names(self, path: str) -> frozenset[str]:
+        try:
+            text = self._files.source(path).text
+        except (InputError, LimitError):
+            return frozenset()
+        if path not in self._declared or self._declared[path][0] != hash(text):
+            self._declared[path] = hash(text), frozenset(_DECLARATION.findall(text))
+        return self._declared[path][1]
+
+    def _index(self) -> dict[str, list[str]]:
+        if self._by_name is None:
+            self._files.begin_recording()
+            self._by_name = _by_name([self._files.tree(top, (_SUFFIX,)) for top in self._tops])
+            self._tree_keys = self._files.recorded()
+        self._files.depend(self._tree_keys)
+        return self._by_name
+
+
+def _by_name(trees: list[Sequence[str]]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for paths in trees:
+        for path in paths:
+            found.setdefault(path[path.rfind(os.sep) + 1 : -len(_SUFFIX)], []).append(path)
+    return found
+
+
+def project_folders(environment: Environment) -> list[str]:
+    folders = sorted({environment.root, *environment.folders})
+    return [each for each in folders if not any(each.startswith(other + os.sep) for other in folders)]
+
+
+def shared_depth(first: str, second: str) -> int:
+    """How many folders two paths have in common."""
+    pairs = zip(first.split(os.sep), second.split(os.sep), strict=False)
+    return len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+
+
+def source_root(file: ParsedFile) -> str | None:
+    """The folder in which the file's package begins, if the folders follow the package's name."""
+    folder = os.path.dirname(file.source.path)
+    tail = os.sep + file.package.replace("/", os.sep) if file.package else ""
+    return folder[: len(folder) - len(tail)] or os.sep if folder.endswith(tail) else None
+
+
+def _package_folder(origin: ParsedFile, package: str) -> str | None:
+    if package == origin.package:
+        return os.path.dirname(origin.source.path)
+    root = source_root(origin)
+    return root and os.path.join(root, *package.split("/"))

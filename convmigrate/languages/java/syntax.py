@@ -1,0 +1,186 @@
+"""Parses a file with tree-sitter, and says where that failed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cache, cached_property
+from typing import Final
+
+import tree_sitter_java
+from tree_sitter import Language, Node, Parser
+
+from convmigrate.core.limits import MAX_NESTING, LimitError
+from convmigrate.core.source import Source
+from convmigrate.languages.java.library import classfile
+from convmigrate.languages.java.repairs import repaired
+
+CLASS_DECLARATIONS: Final = frozenset(
+    [
+        "class_declaration",
+        "interface_declaration",
+        "enum_declaration",
+        "record_declaration",
+        "annotation_type_declaration",
+    ]
+)
+ANNOTATIONS: Final = frozenset(["annotation", "marker_annotation"])
+# No flag of a class file has this bit.
+DEFAULT: Final = 0x10000
+_MODIFIERS: Final = {
+    "public": classfile.PUBLIC,
+    "private": classfile.PRIVATE,
+    "protected": classfile.PROTECTED,
+    "static": classfile.STATIC,
+    "final": classfile.FINAL,
+    "volatile": classfile.VOLATILE,
+    "native": classfile.NATIVE,
+    "abstract": classfile.ABSTRACT,
+    "default": DEFAULT,
+}
+_UNICODE_ESCAPE: Final = re.compile(r"\\u+([0-9a-fA-F]{4})")
+
+
+@cache
+def _parser() -> Parser:
+    return Parser(Language(tree_sitter_java.language()))
+
+
+class Import:
+    def __init__(self, names: list[str], static: bool, on_demand: bool) -> None:
+        self.names = names
+        self.static = static
+        self.on_demand = on_demand
+
+
+class ParsedFile:
+    """Node positions count the bytes of `data`. Raises LimitError if the file nests too deeply."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.data = source.utf8
+        self.root = _parser().parse(self.data).root_node
+        self._check_depth()
+        if self.root.has_error:
+            data = repaired(self.data)
+            if data != self.data:
+                self.root = _parser().parse(data).root_node
+        self.package = ""
+        self.classes: dict[str, Node] = {}
+        # Members by name, for each class body that was looked into.
+        self.outlines: dict[int, dict[tuple[str, str], list[Node]]] = {}
+        self._mentions: dict[bytes, bool] = {}
+        self._read_header()
+
+    def _check_depth(self) -> None:
+        pending = [(self.root, MAX_NESTING)]
+        while pending:
+            node, room = pending.pop()
+            if room == 0:
+                message = f"the code nests deeper than the limit of {MAX_NESTING:,} levels"
+                raise LimitError(message, self.source.path, self.line(node.start_byte))
+            if node.descendant_count > room:
+                pending += [(child, room - 1) for child in node.named_children]
+
+    def _read_header(self) -> None:
+        for node in self.root.named_children:
+            kind = node.type
+            if kind in CLASS_DECLARATIONS:
+                self.classes.setdefault(self.name(field(node, "name")), node)
+            elif kind == "package_declaration" and parts(node):
+                self.package = "/".join(self.dotted_name(parts(node)[-1]))
+
+    @cached_property
+    def imports_by_name(self) -> dict[str, list[Import]]:
+        """Imports on demand stand under "*"."""
+        found: dict[str, list[Import]] = {}
+        for node in self.root.named_children:
+            if node.type == "import_declaration" and not node.has_error:
+                kinds = [child.type for child in node.children]
+                each = Import(self.dotted_name(parts(node)[0]), "static" in kinds, "asterisk" in kinds)
+                found.setdefault("*" if each.on_demand else each.names[-1], []).append(each)
+        return found
+
+    def text(self, node: Node) -> str:
+        return self.data[node.start_byte : node.end_byte].decode(errors="replace")
+
+    def name(self, node: Node) -> str:
+        text = self.text(node)
+        return unescaped(text) if "\\" in text else text
+
+    def dotted_name(self, node: Node) -> list[str]:
+        text = self.name(node)
+        if node.type == "scoped_identifier" and "/" in text:
+            return [*self.dotted_name(field(node, "scope")), self.name(field(node, "name"))]
+        return "".join(text.split()).split(".")
+
+    def mentions(self, text: bytes) -> bool:
+        if text not in self._mentions:
+            self._mentions[text] = text in self.data
+        return self._mentions[text]
+
+    def line(self, byte: int) -> int:
+        return self.source.line_of(self.source.offset_of(byte))
+
+    def errors(self) -> Iterator[Node]:
+        """The outermost nodes that the parser could not place, or had to invent."""
+        pending = [self.root] if self.root.has_error else []
+        while pending:
+            node = pending.pop()
+            faulty = [] if node.is_error else [child for child in node.children if child.has_error]
+            pending += reversed(faulty)
+            if not faulty:
+                yield node
+
+
+def unescaped(text: str) -> str:
+    return _UNICODE_ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+
+
+def parts(node: Node) -> list[Node]:
+    """The named children, comments aside."""
+    return [child for child in node.named_children if not child.is_extra]
+
+
+def field(node: Node, name: str) -> Node:
+    """A child that the grammar requires. In damaged code the node stands in for it."""
+    return node.child_by_field_name(name) or node
+
+
+def child_of_type(node: Node, kind: str) -> Node | None:
+    for child in node.children:
+        if child.type == kind:
+            return child
+    return None
+
+
+def modifiers(declaration: Node) -> list[Node]:
+    first = declaration.child(0) if declaration.child_count else None
+    return first.children if first is not None and first.type == "modifiers" else []
+
+
+def modifier_flags(declaration: Node) -> int:
+    flags = 0
+    for modifier in modifiers(declaration):
+        flags |= _MODIFIERS.get(modifier.type, 0)
+    return flags
+
+
+def dimension_count(node: Node) -> int:
+    """The pairs of brackets that follow a type, a name or a parameter list."""
+    count = 0
+    for dimensions in node.children_by_field_name("dimensions"):
+        count += sum(child.type == "[" for child in dimensions.children)
+    return count
+
+
+def members(body: Node) -> list[Node]:
+    """The members of a class body, an enum's constants included."""
+    found = body.named_children
+    if body.type == "enum_body":
+        return [
+            each
+            for child in found
+            for each in (child.named_children if child.type == "enum_body_declarations" else [child])
+        ]
+    return found
