@@ -15,7 +15,6 @@ from convmigrate.cli.options import AnalysisCommand, Flags, flag, projects
 from convmigrate.cli.results import (
     exit_status,
     next_command,
-    output_style,
     require_safe_output,
     show_findings,
     show_problems,
@@ -87,8 +86,8 @@ def _written(plan: FixPlan) -> FixPlan:
 def _show_diff(plans: Sequence[FixPlan], flags: Flags) -> None:
     from convmigrate.report.patch import readable_diff
 
-    style = output_style(flags)
-    if style.enabled or (not flags["output"] and terminal.is_terminal(sys.stdout)):
+    if not flags["output"] and terminal.is_terminal(sys.stdout):
+        style = terminal.style_for(sys.stdout)
         terminal.output("".join(readable_diff(change, style) for plan in plans for change in plan.changes))
     else:
         terminal.output(b"".join(plan.diff() for plan in plans), flags["output"])

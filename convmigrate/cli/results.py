@@ -15,7 +15,7 @@ from convmigrate.project.outcome import Report
 from convmigrate.project.settings import Settings
 from convmigrate.report import TEXT_FORMATS, render
 from convmigrate.report.summary import coverage, gap_lines, statistics
-from convmigrate.report.text import Style, printable
+from convmigrate.report.text import printable
 
 _LONGEST_HINT = 160
 
@@ -26,16 +26,13 @@ def require_safe_output(flags: Flags) -> None:
         raise InputError(f"{path}: is a source file, and --output would overwrite it")
 
 
-def output_style(flags: Flags) -> Style:
-    return terminal.style_for(None if flags["output"] else sys.stdout)
-
-
 def show_findings(report: Report, flags: Flags) -> None:
     """A table takes the place of a report for people, and goes beside one for programs."""
     if flags["statistics"] and flags["format"] in TEXT_FORMATS:
         terminal.output(statistics(report), flags["output"])
         return
-    terminal.output(render(flags["format"], report, output_style(flags)), flags["output"])
+    style = terminal.style_for(None if flags["output"] else sys.stdout)
+    terminal.output(render(flags["format"], report, style), flags["output"])
     if flags["statistics"]:
         terminal.note(statistics(report))
 

@@ -89,6 +89,9 @@ def _legacy(path: str, data: bytes, bom: bytes, fallback: str | None) -> Source:
 
 def _looks_japanese(text: str) -> bool:
     """Latin-1 that happens to be valid Shift-JIS reads as lone, rare ideographs inside ASCII words."""
+    # Python's codec lets through five bytes that Shift-JIS does not have.
+    if re.search("[\x80\uf8f0-\uf8f3]", text):
+        return False
     votes = 0
     for match in re.finditer(r"([A-Za-z]?)([^\x00-\x7f]+)(?=([A-Za-z]?))", text):
         run = match[2]
