@@ -14,7 +14,7 @@ from convmigrate.project.analyser import Analyser, Job, crash_message
 from convmigrate.project.files import digest_of
 from convmigrate.project.results import ResultCache
 from convmigrate.project.stack import on_deep_stack
-from convmigrate.project.unit import Unit, decode_unit, encode_unit
+from convmigrate.project.unit import Decoder, Unit, encode_unit
 
 # Called with the number of files done, and of all files in the batch.
 Progress = Callable[[int, int], None]
@@ -31,6 +31,7 @@ class Engine:
         self.files = self.analyser.files
         self.errors: list[str] = []
         self._job = job
+        self._decoder = Decoder()
         self._progress = progress
         self._caches: dict[str, ResultCache] = {}
 
@@ -57,7 +58,7 @@ class Engine:
             cache = self._cache(language)
             known = cache.lookup([name]) if cache else {}
             if known:
-                return list(json.loads(known[name]))
+                return list(json.loads(known[name][0]))
             self.files.drain()
             found = on_deep_stack(lambda: self.analyser.front_end(language).includers(headers))
         except (InputError, LimitError) as error:
@@ -67,7 +68,7 @@ class Engine:
             self.errors.append(crash_message(headers[0], error))
             return []
         if cache:
-            cache.add(name, self.files.drain(), json.dumps(found).encode())
+            cache.add(name, self.files.drain(), [json.dumps(found).encode()])
         return found
 
     def save(self) -> None:
@@ -95,18 +96,19 @@ class Engine:
         except Exception as error:
             message = crash_message(f"{language.name} files", error)
             return {path: Unit(path, error=message) for path in paths}
-        return {path: decode_unit(path, data) for path, data in cache.lookup(paths).items()} if cache else {}
+        known = cache.lookup(paths) if cache else {}
+        return {path: self._decoder.unit(path, parts) for path, parts in known.items()}
 
     def _compute(self, tasks: list[tuple[Language, str]]) -> dict[str, Unit]:
         units: dict[str, Unit] = {}
         sizes = {path: _size(path) for _, path in tasks}
         tasks = sorted(tasks, key=lambda task: (-sizes[task[1]], task[1]))
 
-        def receive(task: tuple[Language, str], data: bytes, keys: frozenset[str] | None) -> None:
+        def receive(task: tuple[Language, str], parts: list[bytes], keys: frozenset[str] | None) -> None:
             language, path = task
-            units[path] = decode_unit(path, data)
+            units[path] = self._decoder.unit(path, parts)
             if keys is not None and language.name in self._caches:
-                self._caches[language.name].add(path, keys, data)
+                self._caches[language.name].add(path, keys, parts)
             if self._progress:
                 self._progress(len(units), len(sizes))
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 from convmigrate.core.edit import Edit
 from convmigrate.core.finding import Finding
 from convmigrate.core.frontend import InputError
-from convmigrate.project.engine import Engine
+from convmigrate.project.files import DiskFiles
 from convmigrate.project.merge import without_fix
 from convmigrate.project.outcome import Report
 from convmigrate.project.plan import Change, FixPlan
@@ -31,10 +31,9 @@ _Lines = set[tuple[str, int]]
 
 
 class _State(NamedTuple):
-    """The project with the edits so far."""
+    """The project with the edits so far, which are the overlay of its files."""
 
-    contents: dict[str, bytes]
-    engine: Engine
+    files: DiskFiles
     units: dict[str, Unit]
     report: Report
 
@@ -45,7 +44,7 @@ class Fixer:
         self._casts_only = casts_only
         self._verify = verify
         self._writing = writing
-        self._start = _State({}, run.engine, run.survey.units, run.report())
+        self._start = _State(run.engine.files, run.survey.units, run.report())
         self._refused_files: dict[str, str] = {}
         self._errors: list[str] = []
         # The reason for each finding that stays, or None if the user said no.
@@ -70,7 +69,7 @@ class Fixer:
                     )
             kept = [each for each in chosen if unsettled.isdisjoint(_lines_of(each, before))]
             chosen = kept if len(kept) < len(chosen) else []
-        changes = [Change(before.source(path), state.contents[path]) for path in sorted(state.contents)]
+        changes = [Change(before.source(path), data) for path, data in sorted(state.files.overlay.items())]
         after = replace(
             state.report,
             findings=tuple(map(self._with_reason, state.report.findings)),
@@ -113,7 +112,7 @@ class Fixer:
             following = self._reanalyse(state, contents) if contents is not None else None
             if following is None:
                 continue
-            rejected = verification.rejected(chosen, state.units, state.engine.files) if verification else {}
+            rejected = verification.rejected(chosen, state.units, state.files) if verification else {}
             if not rejected:
                 return following, chosen
             self._declined.update((_identity(finding), reason) for finding, reason in rejected.items())
@@ -135,7 +134,7 @@ class Fixer:
 
     def _reanalyse(self, state: _State, contents: dict[str, bytes]) -> _State | None:
         """None if a file was refused."""
-        edited, overlay = set(contents), state.contents | contents
+        edited, overlay = set(contents), {**state.files.overlay, **contents}
         engine = self._run.engine.with_overlay(overlay)
         readers = readers_by_path(state.units.values())
         affected = [state.units[unit] for unit in sorted({unit for path in edited for unit in readers[path]})]
@@ -150,7 +149,7 @@ class Fixer:
         if broken:
             return None
         units = state.units | fresh
-        return _State(overlay, engine, units, self._run.report_of(units, engine.files.source))
+        return _State(engine.files, units, self._run.report_of(units, engine.files.source))
 
     def _refuse(self, path: str, cause: str) -> None:
         self._refused_files[path] = f"{os.path.basename(path)} was left alone: {cause}"

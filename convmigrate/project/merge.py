@@ -6,17 +6,19 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from convmigrate.core.edit import Edit
 from convmigrate.core.finding import Finding
 from convmigrate.project.settings import RISKS
 from convmigrate.project.unit import Unit
-from convmigrate.rewrite.edits import conflicting
+from convmigrate.rewrite.edits import by_path, conflicting
 
+_CONFLICT = "another conversion needs a different edit of the same text; write the casts by hand"
 # What each unit found at one site.
 _Views = dict[str, list[Finding]]
 
 
 def merged_findings(
-    units: Sequence[Unit], may_edit: Callable[[str], bool]
+    units: Sequence[Unit], why_locked: Callable[[str], str | None]
 ) -> tuple[list[Finding], list[Finding]]:
     """The findings in order, and apart from them those that a comment suppresses."""
     sites: dict[object, _Views] = {}
@@ -30,26 +32,28 @@ def merged_findings(
             macro = each.macro.name if each.macro else ""
             site = (each.path, each.line, each.column, each.end_line, each.end_column, each.context, macro)
             sites.setdefault(site, {}).setdefault(unit.path, []).append(each)
-    clashing = conflicting({edit for unit in units for edit in unit.spans})
-    locked = {path for path in {edit.path for unit in units for edit in unit.spans} if not may_edit(path)}
+    obstacles = _obstacles(units, why_locked)
     shown: list[Finding] = []
     hidden: list[Finding] = []
     for views in sites.values():
         for finding in _representatives(views):
+            reason = finding.fix and (
+                _disagreement(finding, views, readers.get(finding.path, ()))
+                or next((obstacles[edit] for edit in finding.fix.edits if edit in obstacles), None)
+            )
             bucket = hidden if suppressed and finding in suppressed else shown
-            reason = None
-            if finding.fix:
-                edits = finding.fix.edits
-                outside = [edit.path for edit in edits if edit.path in locked]
-                reason = _disagreement(finding, views, readers.get(finding.path, ()))
-                if outside:
-                    reason = f"the cast belongs in {os.path.basename(outside[0])}, outside the given paths"
-                elif not reason and clashing and not clashing.isdisjoint(edits):
-                    reason = (
-                        "another conversion needs a different edit of the same text; write the casts by hand"
-                    )
             bucket.append(without_fix(finding, reason) if reason else finding)
     return sorted(shown, key=order), hidden
+
+
+def _obstacles(units: Sequence[Unit], why_locked: Callable[[str], str | None]) -> dict[Edit, str]:
+    """The edits that cannot be made, with the reason."""
+    edits = set[Edit]().union(*(unit.spans for unit in units))
+    obstacles = dict.fromkeys(conflicting(edits), _CONFLICT)
+    for path, own in by_path(edits).items():
+        if reason := why_locked(path):
+            obstacles.update(dict.fromkeys(own, reason))
+    return obstacles
 
 
 def without_fix(finding: Finding, reason: str) -> Finding:

@@ -1,7 +1,8 @@
 """The cached results of one project, language and set of options, as one entry of the store.
 
-The entry is a line of JSON and a block of bytes. The JSON lists every dependency once, with its state,
-and each result with two lengths. The block has, for each result, its dependencies' numbers and its data.
+A result is some parts, which are lines of text, and the keys that it depends on. Results share most of both,
+so each is stored once and goes by number. The entry has a line of JSON (the keys, their states, and how many
+keys and parts each result has), then a line for each part, then all the numbers in binary.
 """
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ from __future__ import annotations
 import json
 import time
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from convmigrate.core.frontend import Store
 from convmigrate.project.cache import MAX_AGE_SECONDS
@@ -21,23 +22,24 @@ class ResultCache:
         self._store = store
         self._name = name
         self._files = files
-        self._added: dict[str, tuple[frozenset[str], bytes]] = {}
+        self._added: dict[str, tuple[frozenset[str], list[bytes]]] = {}
+        self._shared_parts: dict[bytes, bytes] = {}
         self._load()
         for key, state, signature in zip(self._keys, self._states, self._signatures, strict=True):
             if signature:
                 files.signatures.setdefault(key, (signature, state))
 
-    def lookup(self, names: Iterable[str]) -> dict[str, bytes]:
-        """The data of those results that are still valid."""
+    def lookup(self, names: Iterable[str]) -> dict[str, list[bytes]]:
+        """The parts of those results that are still valid."""
         entries = {name: self._entries[name] for name in names if name in self._entries}
         needed: set[int] = set()
         for numbers, _ in entries.values():
             needed.update(numbers)
         stale = {each for each in needed if self._files.state(self._keys[each]) != self._states[each]}
-        return {name: data for name, (used, data) in entries.items() if not stale or stale.isdisjoint(used)}
+        return {name: parts for name, (used, parts) in entries.items() if not stale or stale.isdisjoint(used)}
 
-    def add(self, name: str, keys: frozenset[str], data: bytes) -> None:
-        self._added[name] = (keys, data)
+    def add(self, name: str, keys: frozenset[str], parts: Sequence[bytes]) -> None:
+        self._added[name] = (keys, [self._shared_parts.setdefault(part, part) for part in parts])
 
     def save(self) -> bool:
         """Whether there was anything to write."""
@@ -47,10 +49,14 @@ class ResultCache:
             # Another run saved meanwhile, as happens when a hook checks files in parallel.
             self._load()
         self._absorb()
-        sizes = [(name, len(numbers), len(data)) for name, (numbers, data) in self._entries.items()]
-        head = json.dumps([self._created, self._keys, self._states, self._signatures, sizes])
-        parts = [part for numbers, data in self._entries.values() for part in (numbers.tobytes(), data)]
-        self._raw: bytes | None = b"".join([head.encode(), b"\n", *parts])
+        lines: dict[bytes, int] = {}
+        numbers = array("I")
+        for used, parts in self._entries.values():
+            numbers += used
+            numbers.extend([lines.setdefault(part, len(lines)) for part in parts])
+        sizes = [(name, len(used), len(parts)) for name, (used, parts) in self._entries.items()]
+        head = json.dumps([self._created, self._keys, self._states, self._signatures, sizes, len(lines)])
+        self._raw: bytes | None = b"\n".join([head.encode(), *lines, numbers.tobytes()])
         self._store.put(self._name, self._raw)
         return True
 
@@ -59,21 +65,21 @@ class ResultCache:
         self._keys: list[str] = []
         self._states: list[str] = []
         self._signatures: list[str] = []
-        self._entries: dict[str, tuple[array[int], bytes]] = {}
+        self._entries: dict[str, tuple[array[int], list[bytes]]] = {}
         self._raw = raw = self._store.get(self._name)
         if raw is None:
             return
-        offset = raw.index(b"\n") + 1
-        created, keys, states, signatures, sizes = json.loads(raw[:offset])
+        head, _, body = raw.partition(b"\n")
+        created, keys, states, signatures, sizes, line_count = json.loads(head)
         # Starting afresh now and then sheds the files that no longer exist.
         if self._created - created > MAX_AGE_SECONDS:
             return
         self._created, self._keys, self._states, self._signatures = created, keys, states, signatures
-        width = array("I").itemsize
-        for name, count, size in sizes:
-            middle = offset + count * width
-            self._entries[name] = (array("I", raw[offset:middle]), raw[middle : middle + size])
-            offset = middle + size
+        *lines, binary = body.split(b"\n", line_count)
+        numbers, end = array("I", binary), 0
+        for name, key_count, part_count in sizes:
+            start, middle, end = end, end + key_count, end + key_count + part_count
+            self._entries[name] = (numbers[start:middle], [lines[each] for each in numbers[middle:end]])
 
     def _signature(self, key: str, state: str) -> str:
         signature, state_then = self._files.signatures.get(key, ("", ""))
@@ -105,7 +111,7 @@ class ResultCache:
                 unsteady.add(key)
             self._signatures[number] = self._signature(key, state) or self._signatures[number]
         self._entries = {name: entry for name, entry in self._entries.items() if changed.isdisjoint(entry[0])}
-        for name, (keys, data) in self._added.items():
+        for name, (keys, parts) in self._added.items():
             if unsteady.isdisjoint(keys):
-                self._entries[name] = (array("I", map(numbers.__getitem__, keys)), data)
+                self._entries[name] = (array("I", map(numbers.__getitem__, keys)), parts)
         self._added.clear()

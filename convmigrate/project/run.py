@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from convmigrate.core.edit import Edit
 from convmigrate.core.finding import Gap
 from convmigrate.core.source import Source
 from convmigrate.project.analyser import Job
@@ -15,7 +16,7 @@ from convmigrate.project.outcome import Report, Summary, gap_order
 from convmigrate.project.selection import Selection
 from convmigrate.project.settings import RISKS, Settings
 from convmigrate.project.survey import Survey
-from convmigrate.project.unit import Unit
+from convmigrate.project.unit import Span, Unit
 
 # These spoil the analysis of a given file even when they are met in a file that it includes.
 _CARRIED_GAPS = ("missing-include", "limit")
@@ -36,12 +37,12 @@ class Run:
     def examined(self, path: str, rule: str) -> bool:
         """Whether this run would have reported every finding of that rule there."""
         unit = self.survey.units.get(path)
-        failed = unit is not None and (unit.error or any(gap.kind == "limit" for gap in unit.gaps))
+        failed = unit is not None and unit.is_incomplete
         return not failed and all(self.selection.wants(path, rule, risk) for risk in RISKS)
 
     def report_of(self, by_path: Mapping[str, Unit], source: Callable[[str], Source]) -> Report:
         units = [by_path[path] for path in sorted(by_path)]
-        findings, suppressed = merged_findings(units, self.targets.may_edit)
+        findings, suppressed = merged_findings(units, self.survey.why_locked)
         findings, baselined = self.selection.apply(findings, source)
         gaps = self._gaps(units)
         errors = [*self.targets.errors, *self.engine.errors, *(unit.error for unit in units if unit.error)]
@@ -55,7 +56,9 @@ class Run:
             suppressed=sum(self.selection.wants(each.path, each.rule, each.risk) for each in suppressed),
             baselined=baselined,
         )
-        spans = {edit: span for unit in units for edit, span in unit.spans.items()}
+        spans: dict[Edit, Span] = {}
+        for unit in units:
+            spans |= unit.spans
         return Report(tuple(findings), gaps, tuple(dict.fromkeys(errors)), summary, source, spans)
 
     def _gaps(self, units: Sequence[Unit]) -> tuple[Gap, ...]:

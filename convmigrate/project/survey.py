@@ -27,7 +27,17 @@ class Survey:
             witnesses = self._includers(self._edited_headers())
             self.witnesses.update(witnesses)
             self._add(witnesses)
+        self._unheard = self._incomplete_includers()
         engine.save()
+
+    def why_locked(self, path: str) -> str | None:
+        """Why no fix may edit this file."""
+        name = os.path.basename(path)
+        if not self.targets.may_edit(path):
+            return f"the cast belongs in {name}, outside the given paths"
+        if path in self._unheard:
+            return f"{os.path.basename(self._unheard[path])} includes {name} too, and could not be analysed"
+        return None
 
     def _add(self, paths: dict[str, Language]) -> None:
         self.languages.update(paths)
@@ -53,6 +63,15 @@ class Survey:
             if unit.path not in covered:
                 self.units[unit.path] = unit
                 covered |= unit.covered()
+
+    def _incomplete_includers(self) -> dict[str, str]:
+        """For a header with edits, an includer that failed, and so could not object to them."""
+        failed = {path for path, unit in self.units.items() if unit.is_incomplete}
+        headers = self._edited_headers() if failed else {}
+        own = {
+            path: failed.intersection(self.engine.includers(each, [path])) for path, each in headers.items()
+        }
+        return {path: min(includers) for path, includers in own.items() if includers}
 
     def _edited_headers(self) -> dict[str, Language]:
         headers = {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,6 +29,10 @@ class Unit:
     unreached: dict[str, list[tuple[int, int]]] = field(default_factory=dict)
     error: str | None = None
 
+    @property
+    def is_incomplete(self) -> bool:
+        return self.error is not None or any(gap.kind == "limit" for gap in self.gaps)
+
     def covered(self) -> set[str]:
         """The files whose text it analysed."""
         return {self.path, *self.unreached}
@@ -36,11 +41,17 @@ class Unit:
         return not any(first <= line <= last for first, last in self.unreached.get(path, ()))
 
 
-def encode_unit(unit: Unit) -> bytes:
-    findings = [_finding_row(finding, unit) for finding in unit.findings]
-    gaps = [(gap.path, gap.line, gap.kind, gap.message) for gap in unit.gaps]
-    row = (findings, gaps, unit.sites, unit.untyped, unit.unreached, unit.error)
-    return json.dumps(row, separators=(",", ":")).encode()
+def encode_unit(unit: Unit) -> list[bytes]:
+    """The error, then one part a file. A header gives most of its includers the same part."""
+    findings: dict[str, list[object]] = {}
+    gaps: dict[str, list[object]] = {}
+    for finding in unit.findings:
+        findings.setdefault(finding.path, []).append(_finding_row(finding, unit))
+    for gap in unit.gaps:
+        gaps.setdefault(gap.path, []).append((gap.line, gap.kind, gap.message))
+    tables = (findings, gaps, unit.sites, unit.untyped, unit.unreached)
+    rows = [[path, *(table.get(path) for table in tables)] for path in sorted(set[str]().union(*tables))]
+    return [json.dumps(row, separators=(",", ":")).encode() for row in (unit.error, *rows)]
 
 
 def _finding_row(finding: Finding, unit: Unit) -> tuple[object, ...]:
@@ -50,7 +61,7 @@ def _finding_row(finding: Finding, unit: Unit) -> tuple[object, ...]:
         for edit in (fix.edits if fix else ())
     ]
     return (
-        (finding.path, finding.line, finding.column, finding.end_line, finding.end_column),
+        (finding.line, finding.column, finding.end_line, finding.end_column),
         finding.rule,
         finding.risk,
         finding.context,
@@ -64,13 +75,35 @@ def _finding_row(finding: Finding, unit: Unit) -> tuple[object, ...]:
     )
 
 
-def decode_unit(path: str, data: bytes) -> Unit:
-    findings, gaps, sites, untyped, unreached, error = json.loads(data.decode())
-    unit = Unit(path, gaps=[Gap(*gap) for gap in gaps], sites=sites, untyped=untyped, error=error)
-    unit.unreached = {name: [(first, last) for first, last in lines] for name, lines in unreached.items()}
-    for row in findings:
-        _add_finding(unit, row)
-    return unit
+class Decoder:
+    """Decodes each distinct part once."""
+
+    def __init__(self) -> None:
+        self._parts: dict[bytes, Unit] = {}
+
+    def unit(self, path: str, parts: Sequence[bytes]) -> Unit:
+        unit = Unit(path, error=None if parts[0] == b"null" else json.loads(parts[0]))
+        for data in parts[1:]:
+            part = self._parts.get(data) or self._parts.setdefault(data, _decode_part(data))
+            unit.findings += part.findings
+            unit.suppressed |= part.suppressed
+            unit.spans |= part.spans
+            unit.gaps += part.gaps
+            unit.sites |= part.sites
+            unit.untyped |= part.untyped
+            unit.unreached |= part.unreached
+        return unit
+
+
+def _decode_part(data: bytes) -> Unit:
+    path, findings, gaps, sites, untyped, unreached = json.loads(data.decode())
+    part = Unit(path, gaps=[Gap(path, *gap) for gap in gaps or ()])
+    part.sites[path], part.untyped[path] = sites or 0, untyped or 0
+    if unreached is not None:
+        part.unreached[path] = [(first, last) for first, last in unreached]
+    for row in findings or ():
+        _add_finding(part, row)
+    return part
 
 
 def _add_finding(unit: Unit, row: list[Any]) -> None:
@@ -79,9 +112,9 @@ def _add_finding(unit: Unit, row: list[Any]) -> None:
         spans = {Edit(*edit): tuple(span) for edit, span in fix[0]}
         unit.spans.update(spans)
         fix = Fix(tuple(spans), fix[1])
-    path, line, column, end_line, end_column = place
+    line, column, end_line, end_column = place
     finding = Finding(
-        path, line, column, end_line, end_column, rule, risk, context,
+        unit.path, line, column, end_line, end_column, rule, risk, context,
         TypeName(*source), TypeName(*target), message, macro and MacroRef(*macro), fix, reason,
     )  # fmt: skip
     unit.findings.append(finding)

@@ -19,7 +19,7 @@ from convmigrate.project.stack import on_deep_stack
 from convmigrate.project.unit import Unit, encode_unit
 
 Task = tuple[Language, str]
-Receiver = Callable[[Task, bytes, frozenset[str] | None], None]
+Receiver = Callable[[Task, list[bytes], frozenset[str] | None], None]
 # With this many files left for each worker, it gets its next one early and never waits for the parent.
 _PLENTY: Final = 8
 
@@ -78,7 +78,7 @@ class _Worker:
         """Passes on the result of the oldest task. False if the process died on it."""
         task = self.tasks.popleft()
         try:
-            data, facts, numbers = self.pipe.recv()
+            parts, facts, numbers = self.pipe.recv()
         except (EOFError, OSError):
             self._process.join(1)
             status = self._process.exitcode or 0
@@ -92,7 +92,7 @@ class _Worker:
             files.learn(key, state)
             if signature:
                 files.signatures[key] = signature
-        receive(task, data, None if numbers is None else frozenset(map(self._keys.__getitem__, numbers)))
+        receive(task, parts, None if numbers is None else frozenset(map(self._keys.__getitem__, numbers)))
         return True
 
     def stop(self) -> None:

@@ -34,6 +34,9 @@ class Style:
 
 def printable(text: str) -> str:
     """Spells out what a terminal would act on: escapes, line ends, changes of direction. Tabs stay."""
+    if "##" in text:
+        # CI runners take these for a command anywhere in a line.
+        text = text.replace("##[", "##\\x5b").replace("##vso[", "##vso\\x5b")
     if text.isprintable():
         return text
     return "".join(each if each.isprintable() or each in "\t\xa0\u3000" else _spelled(each) for each in text)
