@@ -16,8 +16,10 @@ MAX_CONFIGURATIONS: Final = 8
 MAX_BRANCH_DEPTH: Final = 200
 
 # An unclosed comment or string runs to the end, which keeps the scan linear.
-COMMENT_OR_STRING: Final = rb"//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|\"\"\"(?s:.*?)(?:\"\"\"|\Z)"
+COMMENT_OR_STRING: Final = (
+    rb"//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|\"\"\"(?s:.*?)(?:\"\"\"|\Z)"
     rb"|\"(?:[^\"\\]|\\(?s:.))*+\"?|'(?:[^'\\\n]|\\.)*+'?"
+)
 _SCANNER: Final = re.compile(
     COMMENT_OR_STRING + rb"|\#[ \t]*(?P<word>\w*)(?P<rest>(?:[^\n\"/]|\"[^\"\n]*\"|/(?![/*]))*+)"
     rb"|(?:^|(?<=;))[ \t]*(?:import|from|export[\w, \t:*]{0,500}?[ \t]from)[ \t]+"
