@@ -65,7 +65,7 @@ class Implicit:
                 return False
             if not self._looks_through(each, target):
                 return False
-            takes_target = each is value and each.operator == "?:" and self.model.arms == EXPECTED
+            takes_target = each.operator == "?:" and self.model.arms == EXPECTED
             if not takes_target and not self._operands_stay(each):
                 return False
             pending.extend(_typed_operands(each))
@@ -74,6 +74,13 @@ class Implicit:
     def type_converts(self, value: Value, target: Numeric) -> bool:
         source = self.type_of(value)
         if self.allows(source, target):
+            return True
+        if (
+            value.is_enum
+            and self.model.enums_ignore_sign
+            and target.is_integer
+            and target.bits >= source.bits
+        ):
             return True
         return value.field is not None and self.allows(value.field, target)
 

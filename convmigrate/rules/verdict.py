@@ -93,10 +93,17 @@ class Verdicts:
             return self._of_compound(value, target)
         peer = conversion.peer
         if peer is not None and context in _BALANCED:
+            if self._arms_take(conversion.expected, value, peer):
+                return None
             return self._of_operand(context, value, peer, target)
         if target is BOOL and self._is_truth_test(conversion):
             return None
         return self._of_assignment(value, target)
+
+    def _arms_take(self, expected: Numeric | None, arm: Value, other_arm: Value) -> bool:
+        if expected is None or expected is OTHER or self.model.arms != EXPECTED:
+            return False
+        return self.implicit.stays(arm, expected) and self.implicit.stays(other_arm, expected)
 
     def _is_truth_test(self, conversion: Conversion) -> bool:
         if conversion.context == CONDITION:
