@@ -1,0 +1,1 @@
+"""From a file to its expanded tokens, each of which knows where it came from."""

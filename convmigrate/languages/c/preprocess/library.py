@@ -1,0 +1,89 @@
+"""What one process knows of the files it has read, so that no header is processed twice in the same state."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from convmigrate.core.frontend import Files, Store
+from convmigrate.languages.c.preprocess import system
+from convmigrate.languages.c.preprocess.macros import MacroTable, Traffic
+from convmigrate.languages.c.preprocess.outline import Outline
+from convmigrate.languages.c.preprocess.system import SystemHeader
+from convmigrate.languages.c.preprocess.tokens import Text, Token
+
+# A header reads differently in different states of the macro table; this many readings are kept.
+_READINGS_KEPT: Final = 12
+
+
+class Reading:
+    """All that including a project header did. Each mark's position counts from its first token."""
+
+    def __init__(
+        self, traffic: Traffic, tokens: list[Token], marks: list[tuple[int, object]], keys: frozenset[str]
+    ) -> None:
+        self.traffic = traffic
+        self.tokens = tokens
+        self.marks = marks
+        self.keys = keys
+
+
+class Library:
+    def __init__(self, files: Files, store: Store) -> None:
+        self.files = files
+        self._store = store
+        self._outlines: dict[tuple[str, bool], tuple[Outline, frozenset[str]]] = {}
+        self._readings: dict[str, list[Reading]] = {}
+        self._system: dict[str, list[SystemHeader]] = {}
+        self._stored_read: dict[str, int] = {}
+
+    def outline(self, path: str, is_system: bool) -> Outline:
+        known = self._outlines.get((path, is_system))
+        if known is not None:
+            self.files.depend(known[1])
+            return known[0]
+        self.files.begin_recording()
+        try:
+            text = self.files.source(path).text
+        finally:
+            keys = self.files.recorded()
+        outline = Outline(Text(path, text, is_system))
+        self._outlines[path, is_system] = (outline, keys)
+        return outline
+
+    def forget(self, path: str) -> None:
+        """Frees a main file, which is seldom needed twice."""
+        self._outlines.pop((path, False), None)
+
+    def reading(self, key: str, table: MacroTable) -> Reading | None:
+        for reading in self._readings.get(key, []):
+            if table.agrees_with(reading.traffic, by_text=False):
+                return reading
+        return None
+
+    def keep_reading(self, key: str, reading: Reading) -> None:
+        readings = self._readings.setdefault(key, [])
+        readings.insert(0, reading)
+        del readings[_READINGS_KEPT:]
+
+    def system_header(self, key: str, table: MacroTable) -> SystemHeader | None:
+        known = self._system.setdefault(key, [])
+        for header in known:
+            if table.agrees_with(header.traffic, by_text=True):
+                return header
+        while (slot := self._stored_read.get(key, 0)) < _READINGS_KEPT:
+            data = self._store.get(f"c-header:{slot}:{key}")
+            stored = system.decode(data) if data else None
+            if stored is None or self.files.stamp(stored[0].keys) != stored[1]:
+                break
+            self._stored_read[key] = slot + 1
+            known.append(stored[0])
+            if table.agrees_with(stored[0].traffic, by_text=True):
+                return stored[0]
+        return None
+
+    def keep_system_header(self, key: str, header: SystemHeader) -> None:
+        self._system[key].append(header)
+        slot = self._stored_read.get(key, 0)
+        if slot < _READINGS_KEPT:
+            self._stored_read[key] = slot + 1
+            self._store.put(f"c-header:{slot}:{key}", system.encode(header, self.files.stamp(header.keys)))

@@ -1,0 +1,303 @@
+"""Runs the directives of one translation unit."""
+
+from __future__ import annotations
+
+import os
+from typing import Final
+
+from convmigrate.core.finding import Gap
+from convmigrate.core.frontend import InputError
+from convmigrate.core.limits import MAX_INCLUDE_DEPTH, LimitError
+from convmigrate.languages.c.preprocess import features
+from convmigrate.languages.c.preprocess.conditions import Condition, ConditionError
+from convmigrate.languages.c.preprocess.expander import Expander, Observer
+from convmigrate.languages.c.preprocess.lexer import MAX_TOKENS, tokenize_text
+from convmigrate.languages.c.preprocess.library import Library, Reading
+from convmigrate.languages.c.preprocess.macros import MacroTable, Traffic, predefined
+from convmigrate.languages.c.preprocess.outline import ALTERNATIVES, OPENERS, TEXT, Outline, Segment
+from convmigrate.languages.c.preprocess.result import Inclusion, Pragma, Preprocessed
+from convmigrate.languages.c.preprocess.search import Found, HeaderSearch
+from convmigrate.languages.c.preprocess.system import SystemHeader
+from convmigrate.languages.c.preprocess.tokens import STRING, Macro, Token, outermost
+
+MAX_INCLUDES: Final = 100_000
+_IGNORED: Final = frozenset(["", "endif", "line", "warning", "ident", "sccs", "assert", "unassert"])
+# `#pragma once` defines a name that no program can spell, so that replaying a header covers it too.
+_ONCE: Final = predefined("once")
+
+
+class _Cursor:
+    def __init__(self, outline: Outline, found: Found) -> None:
+        self.outline = outline
+        self.found = found
+        self.index = 0
+
+
+class Preprocessor(Observer):
+    def __init__(
+        self, library: Library, search: HeaderSearch, macros: dict[str, Macro], built_ins: frozenset[str]
+    ) -> None:
+        self._library = library
+        self._search = search
+        self._built_ins = built_ins
+        self._table = MacroTable(macros)
+        self._expander = Expander(self._table, self)
+        self._tokens: list[Token] = []
+        self._marks: list[tuple[int, object]] = []
+        self._stack: list[_Cursor] = []
+        self._pushed: dict[str, list[Macro | None]] = {}
+        self._counter = 0
+        self._includes = 0
+        # Counts uses of state that lies outside the macro table, which make a reading unfit to replay.
+        self._unrepeatable = 0
+
+    def run(self, path: str, forced_includes: tuple[str, ...]) -> Preprocessed:
+        main = Found(path, False)
+        outline = self._library.outline(main.path, False)
+        for name in forced_includes:
+            self._include(name, False, main, Segment("include", outline.file, 0, 0))
+        self._process(outline, main)
+        return Preprocessed(self._tokens, self._marks, self._table.macros)
+
+    def problem(self, token: Token, message: str) -> None:
+        where = outermost(token)
+        self._mark(Gap(where.file.path, where.file.line_of(where.start), "syntax", message))
+
+    def quoted(self, token: Token) -> None:
+        self._mark(token)
+
+    def next_counter(self) -> int:
+        self._unrepeatable += 1
+        self._counter += 1
+        return self._counter - 1
+
+    def pragma(self, words: list[str]) -> None:
+        if words == ["once"]:
+            self._table.put(f"#once {self._stack[-1].found.path}", _ONCE)
+        elif len(words) == 4 and words[0] in ("push_macro", "pop_macro"):
+            self._unrepeatable += 1
+            name = words[2].strip('"')
+            saved = self._pushed.setdefault(name, [])
+            if words[0] == "push_macro":
+                saved.append(self._table.find(name))
+            elif saved:
+                self._define(name, saved.pop())
+        else:
+            self._mark(Pragma(words))
+
+    def _mark(self, mark: object) -> None:
+        self._marks.append((len(self._tokens), mark))
+
+    def _gap(self, segment: Segment, kind: str, message: str) -> None:
+        self._mark(Gap(segment.file.path, segment.file.line_of(segment.start), kind, message))
+
+    def _process(self, outline: Outline, found: Found) -> None:
+        self._mark(Inclusion(outline, found))
+        for segment in outline.unbalanced:
+            self._gap(segment, "syntax", f"this #{segment.keyword} has no partner")
+        self._stack.append(_Cursor(outline, found))
+        more = self._next_text
+        while (tokens := self._next_text()) is not None:
+            self._expander.expand(tokens, self._tokens, more)
+        self._stack.pop()
+
+    def _next_text(self) -> list[Token] | None:
+        """Runs directives up to the next text that is not skipped."""
+        cursor = self._stack[-1]
+        segments = cursor.outline.segments
+        while cursor.index < len(segments):
+            segment = segments[cursor.index]
+            keyword = segment.keyword
+            if len(self._tokens) + len(self._marks) > MAX_TOKENS:
+                raise _limit(f"more than {MAX_TOKENS:,} tokens", segment)
+            if keyword in OPENERS or keyword in ALTERNATIVES:
+                cursor.index = self._choose_branch(segments, cursor.index) + 1
+                continue
+            cursor.index += 1
+            if keyword == TEXT:
+                return segment.tokens()
+            self._directive(segment, cursor.found)
+        return None
+
+    def _choose_branch(self, segments: list[Segment], index: int) -> int:
+        """The index of the directive after which to go on. Meeting an `#else` means that a branch has run."""
+        searching = segments[index].keyword in OPENERS
+        while index < len(segments):
+            segment = segments[index]
+            branch = segment.branch
+            if branch is None or segment.keyword == "endif":
+                break
+            if searching and self._holds(segment):
+                self._mark(branch)
+                break
+            index = branch.closer
+        return index
+
+    def _holds(self, segment: Segment) -> bool:
+        keyword = segment.keyword
+        if keyword == "else":
+            return True
+        if keyword.endswith("def"):
+            return (self._table.find(segment.name) is None) == keyword.endswith("ndef")
+        self._expander.in_condition = True
+        tokens = self._expander.expanded(segment.tokens())
+        self._expander.in_condition = False
+        try:
+            return Condition(tokens, self._table, self._ask).holds()
+        except ConditionError as error:
+            self._gap(segment, "syntax", f"this #{keyword} counts as false: {error}")
+            return False
+
+    def _ask(self, query: str, operands: list[Token]) -> int:
+        if query.startswith("__has_include"):
+            name, angled = header_name(operands)
+            return int(bool(self._search.find(name, angled, self._stack[-1].found, query.endswith("_next"))))
+        if not query.startswith(("__has_", "__is_", "__building_")):
+            raise ConditionError(f"{query} is not a macro here")
+        return features.answer(query, [token.text for token in operands], self._built_ins)
+
+    def _directive(self, segment: Segment, found: Found) -> None:
+        keyword = segment.keyword
+        if keyword in ("define", "undef") and segment.name:
+            self._define(segment.name, segment.macro() if keyword == "define" else None)
+        elif keyword in ("include", "include_next", "import"):
+            name, angled = written_header_name(segment)
+            if not name:
+                name, angled = header_name(self._expander.expanded(segment.tokens()))
+            self._include(name, angled, found, segment)
+        elif keyword == "pragma":
+            self.pragma([token.text for token in segment.tokens()])
+        elif keyword == "embed":
+            # Which bytes it holds does not matter to any conversion around it.
+            self._tokens.extend(tokenize_text("0"))
+        elif keyword == "error":
+            words = " ".join(segment.file.text[segment.start : segment.end].split())
+            self._gap(segment, "syntax", f"this configuration reaches #error {words[:200]}")
+        elif keyword not in _IGNORED and not keyword.isdigit():
+            self._gap(segment, "syntax", f"#{keyword} is not a valid directive here")
+
+    def _define(self, name: str, macro: Macro | None) -> None:
+        old = self._table.put(name, macro)
+        if old is not None and old is not macro:
+            self._mark(old)
+
+    def _include(self, name: str, angled: bool, includer: Found, segment: Segment) -> None:
+        self._includes += 1
+        if len(self._stack) > MAX_INCLUDE_DEPTH:
+            raise _limit(f"includes nest more than {MAX_INCLUDE_DEPTH} deep", segment)
+        if self._includes > MAX_INCLUDES:
+            raise _limit(f"more than {MAX_INCLUDES:,} includes", segment)
+        candidates = (
+            self._search.find(name, angled, includer, segment.keyword == "include_next") if name else []
+        )
+        if len(candidates) != 1:
+            self._gap(segment, "missing-include", _not_found(name, angled, candidates))
+            return
+        found = candidates[0]
+        if self._table.find(f"#once {found.path}") is not None:
+            return
+        key = f"{found.path}:{found.folder}:{found.after}:{self._search.signature}"
+        try:
+            if found.is_system and not includer.is_system:
+                self._include_system_header(found, key, segment)
+                return
+            outline = self._library.outline(found.path, found.is_system)
+        except InputError as error:
+            self._gap(segment, "missing-include", str(error))
+            return
+        if outline.guard is not None and self._table.find(outline.guard.head.name) is not None:
+            return
+        if found.is_system:
+            self._process(outline, found)
+        else:
+            self._include_project_header(outline, found, key)
+
+    def _include_project_header(self, outline: Outline, found: Found, key: str) -> None:
+        reading = self._library.reading(key, self._table)
+        if reading is None:
+            unrepeatable = self._unrepeatable
+            reading = self._read(outline, found)
+            if unrepeatable == self._unrepeatable:
+                self._library.keep_reading(key, reading)
+        else:
+            self._table.replay(reading.traffic)
+            self._library.files.depend(reading.keys)
+        start = len(self._tokens)
+        self._marks.extend([(start + position, mark) for position, mark in reading.marks])
+        self._tokens.extend(reading.tokens)
+
+    def _include_system_header(self, found: Found, key: str, segment: Segment) -> None:
+        header = self._library.system_header(key, self._table)
+        if header is None:
+            unrepeatable = self._unrepeatable
+            header = _digest(self._read(self._library.outline(found.path, True), found))
+            if unrepeatable == self._unrepeatable:
+                self._library.keep_system_header(key, header)
+        else:
+            self._table.replay(header.traffic)
+            self._library.files.depend(header.keys)
+        for name in header.traffic.changes:
+            if (old := header.traffic.reads.get(name)) is not None:
+                self._mark(old)
+        for kind, message in header.problems:
+            self._gap(segment, kind, message)
+        self._mark(header)
+        if header.loose:
+            self._tokens.extend(tokenize_text(header.loose))
+
+    def _read(self, outline: Outline, found: Found) -> Reading:
+        """Processes a header apart from its includer's output. Only its macros take effect."""
+        tokens, marks, outer = self._tokens, self._marks, self._table.traffic
+        traffic = self._table.traffic = Traffic()
+        self._tokens, self._marks = [], []
+        self._library.files.begin_recording()
+        try:
+            self._library.outline(found.path, found.is_system)
+            self._process(outline, found)
+        finally:
+            keys = self._library.files.recorded()
+        reading = Reading(traffic, self._tokens, self._marks, keys)
+        self._tokens, self._marks, self._table.traffic = tokens, marks, outer
+        self._table.absorb(traffic)
+        return reading
+
+
+def _digest(reading: Reading) -> SystemHeader:
+    header = SystemHeader(reading.traffic, reading.keys)
+    header.take_tokens(reading.tokens)
+    for _, mark in reading.marks:
+        # glibc's list of stubs for another word size declares nothing.
+        if isinstance(mark, Gap) and "gnu/stubs-" not in mark.message:
+            header.problems.append((mark.kind, f"{os.path.basename(mark.path)}:{mark.line}: {mark.message}"))
+    return header
+
+
+def written_header_name(segment: Segment) -> tuple[str, bool]:
+    """The name and whether it is in angle brackets; no name if a macro gives it."""
+    text = segment.file.text[segment.start : segment.end]
+    if not text.startswith(("<", '"')):
+        return "", False
+    return text[1:].partition(">" if text[0] == "<" else '"')[0], text[0] == "<"
+
+
+def header_name(tokens: list[Token]) -> tuple[str, bool]:
+    if tokens and tokens[0].kind == STRING:
+        return tokens[0].text[1:-1], False
+    if len(tokens) > 2 and tokens[0].text == "<" and tokens[-1].text == ">":
+        return "".join(" " * token.spaced + token.text for token in tokens[1:-1]).strip(), True
+    return "", False
+
+
+def _not_found(name: str, angled: bool, candidates: list[Found]) -> str:
+    if not name:
+        return "this #include names no file: its macro is not defined"
+    shown = f"<{name}>" if angled else f'"{name}"'
+    if not candidates:
+        return f"cannot find {shown}; name its folder with -I"
+    shared = os.path.commonpath([found.path for found in candidates])
+    choices = " or ".join(os.path.relpath(found.path, shared) for found in candidates[:3])
+    return f"{shown} may be {choices}; choose with -I"
+
+
+def _limit(message: str, segment: Segment) -> LimitError:
+    return LimitError(message, segment.file.path, segment.file.line_of(segment.start))

@@ -1,0 +1,127 @@
+"""Tokens and macros, and the trail that an expansion leaves on each token."""
+
+from __future__ import annotations
+
+from typing import Final
+
+NAME: Final = 0
+NUMBER: Final = 1
+CHARACTER: Final = 2
+STRING: Final = 3
+PUNCTUATOR: Final = 4
+STRAY: Final = 5
+
+# Values of `Use.parameter` for tokens that no argument gave.
+BODY: Final = -1
+GENERATED: Final = -2
+
+
+class Text:
+    """What tokens are cut from: a file, or one definition that starts on `first_line` of `path`."""
+
+    def __init__(self, path: str, text: str, is_system: bool, first_line: int = 1) -> None:
+        self.path = path
+        self.text = text
+        self.is_system = is_system
+        self.first_line = first_line
+        self._offset = 0
+        self._line = first_line
+
+    def line_of(self, offset: int) -> int:
+        # Counting from the last answer is linear, since questions come nearly in order.
+        if offset >= self._offset:
+            self._line += self.text.count("\n", self._offset, offset)
+        else:
+            self._line -= self.text.count("\n", offset, self._offset)
+        self._offset = offset
+        return self._line
+
+
+class Token:
+    """A written token, or a copy of `source` that is token number `index` of a macro's replacement.
+
+    `file`, `start` and `end` always tell where it is spelled. A `painted` name is never expanded again.
+    """
+
+    __slots__ = ("end", "file", "index", "kind", "painted", "source", "spaced", "start", "text", "use")
+
+    def __init__(self, text: str, kind: int, spaced: bool, file: Text, start: int, end: int) -> None:
+        self.text = text
+        self.kind = kind
+        self.spaced = spaced
+        self.file = file
+        self.start = start
+        self.end = end
+        self.painted = False
+        self.use: Use | None = None
+        self.source: Token | None = None
+        self.index = 0
+
+
+class Macro:
+    """`file.text[start:end]` is its definition, from the name on. It is cut into tokens on first use."""
+
+    def __init__(self, name: str, file: Text, start: int, end: int) -> None:
+        self.name = name
+        self.file = file
+        self.start = start
+        self.end = end
+        self.is_parsed = False
+        self.parameters: list[str] | None = None
+        self.variadic = False
+        self.body: list[Token] = []
+        # For each token of the body, the parameter that it names, or BODY.
+        self.references: list[int] = []
+        self.has_operators = False
+
+    def definition(self) -> str:
+        return self.file.text[self.start : self.end]
+
+
+class Expansion:
+    """One use of a macro, from its `name` to its `close`. Of two, the later replacement has the higher serial."""
+
+    __slots__ = ("arguments", "close", "length", "macro", "name", "serial")
+
+    def __init__(self, macro: Macro, name: Token, close: Token, arguments: list[list[Token]]) -> None:
+        self.macro = macro
+        self.name = name
+        self.close = close
+        self.arguments = arguments
+        self.serial = 0
+        self.length = 0
+
+
+class Use:
+    """The tokens `first` to `last` of a replacement, which stand for the body token `written`.
+
+    All tokens copied from the body itself share one use, whose `parameter` is BODY.
+    """
+
+    __slots__ = ("expansion", "first", "last", "parameter", "written")
+
+    def __init__(self, expansion: Expansion, parameter: int, written: Token | None) -> None:
+        self.expansion = expansion
+        self.parameter = parameter
+        self.written = written
+        self.first = 0
+        self.last = 0
+
+
+def outermost(token: Token, at_end: bool = False) -> Token:
+    """The written token that stands for this one in the file: itself, or an end of the macro's use."""
+    while (use := token.use) is not None:
+        if use.parameter >= 0 and token.source is not None:
+            token = token.source
+        else:
+            token = use.expansion.close if at_end else use.expansion.name
+    return token
+
+
+def defining_expansion(token: Token) -> Expansion | None:
+    """The expansion whose macro spells this token, if the file itself does not."""
+    while (use := token.use) is not None:
+        if use.parameter < 0 or token.source is None:
+            return use.expansion
+        token = token.source
+    return None
