@@ -1,0 +1,77 @@
+"""Types calls, those of the built-in functions that take any type included."""
+
+from __future__ import annotations
+
+import re
+from typing import Final
+
+from convmigrate.core.conversion import ARGUMENT
+from convmigrate.core.value import Value
+from convmigrate.languages.c import literals
+from convmigrate.languages.c.parse.expr import CALL, LITERAL, NAME, Expr
+from convmigrate.languages.c.parse.operators import unknown_from
+from convmigrate.languages.c.parse.sites import convert, leaf, note_if_untyped
+from convmigrate.languages.c.parse.types import FUNCTION, POINTER, CType, Extent
+from convmigrate.languages.c.parse.unit import Unit
+from convmigrate.languages.c.preprocess.tokens import STRING
+
+# Each takes a pointer first. The numbers are those of the arguments that are converted to what it points at.
+_ATOMICS: Final[list[tuple[re.Pattern[str], str, tuple[int, ...]]]] = [
+    (re.compile(r"__atomic_load_n|__c11_atomic_load"), "pointee", ()),
+    (re.compile(r"__atomic_store_n|__c11_atomic_(store|init)"), "void", (1,)),
+    (re.compile(r"__atomic_compare_exchange_n|__c11_atomic_compare_exchange_\w+"), "_Bool", (2,)),
+    (re.compile(r"__atomic_(compare_exchange|test_and_set)"), "_Bool", ()),
+    (re.compile(r"__atomic_(load|store|exchange|clear)|__sync_lock_release"), "void", ()),
+    (re.compile(r"__sync_bool_compare_and_swap"), "_Bool", (1, 2)),
+    (re.compile(r"__sync_val_compare_and_swap"), "pointee", (1, 2)),
+    (re.compile(r"__(atomic|c11_atomic|sync)_\w*(fetch|exchange|test_and_set)\w*"), "pointee", (1,)),
+]
+
+
+def call(unit: Unit, callee: Expr, arguments: list[Expr], operator: int) -> Expr:
+    function = callee.type
+    if function.kind == POINTER and function.base is not None:
+        function = function.base
+    if function.kind == FUNCTION and function.base is not None:
+        type = function.base
+        signature = function.signature
+        if signature is not None and signature.is_prototype:
+            for argument, parameter in zip(arguments, signature.parameters, strict=False):
+                convert(unit, ARGUMENT, argument, parameter.type, operator, callee, parameter)
+    else:
+        type = _undeclared(unit, callee, arguments, operator)
+    last = arguments[-1].last + 1 if arguments else operator + 1
+    expr = Expr(CALL, type, callee.first, last, leaf(type)).over(operator, callee)
+    unit.effects[operator] = expr
+    if expr.value is not None and len(arguments) == 1 and arguments[0].type.length > 0:
+        _fold_length(unit, callee, arguments[0].bare(), expr.value)
+    return expr
+
+
+def _fold_length(unit: Unit, callee: Expr, argument: Expr, result: Value) -> None:
+    """Compilers take `strlen` of a literal for a constant."""
+    symbol = callee.symbol
+    if symbol is not None and symbol.name in ("strlen", "__builtin_strlen") and argument.form == LITERAL:
+        tokens = unit.tokens[argument.first : argument.last + 1]
+        units = [
+            each for token in tokens if token.kind == STRING for each in literals.code_units(token.text, 1)
+        ]
+        result.constant = [*units, 0].index(0)
+
+
+def _undeclared(unit: Unit, callee: Expr, arguments: list[Expr], operator: int) -> CType:
+    name = unit.tokens[callee.first].text if callee.form == NAME else ""
+    if name.startswith(("__atomic", "__c11_atomic", "__sync")) and arguments:
+        pointee = arguments[0].type.decayed().base
+        for pattern, result, converted in _ATOMICS:
+            if pointee is not None and pattern.fullmatch(name):
+                for index in converted:
+                    if index < len(arguments):
+                        convert(unit, ARGUMENT, arguments[index], pointee, operator, arguments[0], None)
+                return pointee if result == "pointee" else unit.numbers.get(result, unit.void)
+    type = unknown_from(callee.type, callee.type, "what is called here is not a function")
+    for argument in arguments:
+        note_if_untyped(unit, argument.first, type, argument.type)
+    if name.isupper() and arguments:
+        unit.doubtful.append(Extent(operator, arguments[-1].last))
+    return type
