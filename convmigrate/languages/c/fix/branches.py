@@ -1,0 +1,275 @@
+"""What the `#if` branches that were not taken would have declared and defined."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Final
+
+from convmigrate.languages.c.fix.worlds import THIS_WORLD, World, Worlds, is_possible
+from convmigrate.languages.c.parse import declarations, declarators, expressions, specifiers
+from convmigrate.languages.c.parse.expr import Expr
+from convmigrate.languages.c.parse.scope import Scope
+from convmigrate.languages.c.parse.types import FUNCTION, TYPEDEF, CType, Extent, Symbol, unknown
+from convmigrate.languages.c.parse.unit import END, Unit
+from convmigrate.languages.c.preprocess.expander import Expander, Observer
+from convmigrate.languages.c.preprocess.lexer import BLOCK_COMMENT, LINE_COMMENT
+from convmigrate.languages.c.preprocess.macros import MacroTable, parsed
+from convmigrate.languages.c.preprocess.outline import TEXT, Branch, Outline, Segment
+from convmigrate.languages.c.preprocess.result import Inclusion
+from convmigrate.languages.c.preprocess.tokens import NAME, Macro, Token, outermost
+
+_WORDS: Final = re.compile(rf"{BLOCK_COMMENT}|{LINE_COMMENT}|([\w$]++)")
+
+
+class Variant:
+    """In `world`, a name has this other type, or this other width as a bit-field."""
+
+    def __init__(self, world: World, type: CType, bits: int = -1) -> None:
+        self.world = world
+        self.type = type
+        self.bits = bits
+
+
+class OtherBranches:
+    """`open_include` gives the project header that a skipped `#include` names, if there is one."""
+
+    def __init__(self, unit: Unit, open_include: Callable[[Segment, Inclusion], Outline | None]) -> None:
+        self._unit = unit
+        self._worlds = Worlds()
+        self._skipped: dict[Segment, World] = {}
+        self._defines: dict[str, list[tuple[World, Macro]]] = {}
+        self._unread_headers: list[Segment] = []
+        self._words: dict[Segment, frozenset[str]] = {}
+        self._variants: dict[Symbol, list[Variant]] = {}
+        self._in_file: dict[str, list[Segment]] = {}
+        self._everything: set[str] | None = None
+        for path, inclusion in unit.source.files.items():
+            skipped = self._in_file[path] = []
+            for segment in inclusion.outline.segments:
+                if unit.source.is_skipped(segment) and self._add(segment, THIS_WORLD, skipped):
+                    header = open_include(segment, inclusion) if segment.keyword == "include" else None
+                    if header is not None and header.file.path not in unit.source.files:
+                        for inner in header.segments:
+                            self._add(inner, self._worlds.of(segment.branch), self._unread_headers)
+
+    def _add(self, segment: Segment, around: World, texts: list[Segment]) -> bool:
+        if segment.keyword not in (TEXT, "define", "include"):
+            return False
+        world = self._worlds.of(segment.branch)
+        if around:
+            world = world | around
+        if not is_possible(world):
+            return False
+        self._skipped[segment] = world
+        if segment.keyword == "define":
+            self._defines.setdefault(segment.name, []).append((world, segment.macro()))
+        elif segment.keyword == TEXT:
+            texts.append(segment)
+        return True
+
+    def outline_of(self, token: Token) -> Outline | None:
+        inclusion = self._unit.source.files.get(token.file.path)
+        return inclusion.outline if inclusion is not None and not token.file.is_system else None
+
+    def branch_of(self, token: Token) -> Branch | None:
+        """The branch around a written token, an include guard aside."""
+        outline = self.outline_of(token)
+        branch = outline.branch_at(token.start) if outline is not None else None
+        return None if outline is None or branch is outline.guard else branch
+
+    def world_of(self, token: Token) -> World:
+        return self._worlds.of(self.branch_of(token))
+
+    def definitions(self, name: str, current: Macro | None = None) -> list[tuple[World, Macro]]:
+        """The other definitions of a macro, if they say something else."""
+        found = self._defines.get(name)
+        if not found:
+            return []
+        return [(world, macro) for world, macro in found if current is None or not _alike(macro, current)]
+
+    def words(self, segment: Segment) -> frozenset[str]:
+        words = self._words.get(segment)
+        if words is None:
+            words = self._words[segment] = frozenset(
+                _WORDS.findall(segment.file.text, segment.start, segment.end)
+            )
+        return words
+
+    def mentions(self, name: str) -> bool:
+        """Whether any code that was skipped has this word."""
+        if self._everything is None:
+            self._everything = set()
+            for segment in self._skipped:
+                if segment.keyword == TEXT:
+                    self._everything.update(self.words(segment))
+        return name in self._everything
+
+    def directives_between(self, first: int, last: int) -> list[Segment]:
+        """The conditional directives between two tokens of the unit."""
+        a = outermost(self._unit.tokens[first])
+        b = outermost(self._unit.tokens[last], True)
+        outline = self.outline_of(a)
+        if outline is None:
+            return []
+        return outline.conditionals_between(a.start, b.start if b.file is a.file else len(a.file.text))
+
+    def skipped_within(self, extent: Extent) -> list[Segment]:
+        """The skipped text of each group that has a directive there."""
+        return self._skipped_in_groups(
+            [each.branch for each in self.directives_between(extent.first, extent.last)]
+        )
+
+    def _skipped_in_groups(self, branches: list[Branch | None]) -> list[Segment]:
+        found: dict[Segment, None] = {}
+        for group in dict.fromkeys(branch.group for branch in branches if branch is not None):
+            outline = self._unit.source.files[group.file.path].outline
+            arm = group.branch
+            while arm is not None:
+                if arm not in self._unit.source.taken:
+                    found.update(dict.fromkeys(outline.segments_between(arm.head.start, arm.end)))
+                closer = outline.segments[arm.closer].branch if arm.closer < len(outline.segments) else None
+                arm = closer if closer is not arm else None
+        return [segment for segment in found if segment.keyword == TEXT and segment in self._skipped]
+
+    def variants(self, symbol: Symbol, is_member: bool = False) -> list[Variant]:
+        found = self._variants.get(symbol)
+        if found is None:
+            found = self._variants[symbol] = []
+            if not symbol.is_system and symbol.name and 0 <= symbol.position < self._unit.length:
+                for segment in self._search_area(symbol, is_member):
+                    if symbol.name in self.words(segment):
+                        found.extend(self._declared_in(segment, symbol))
+        return found
+
+    def _search_area(self, symbol: Symbol, is_member: bool) -> list[Segment]:
+        token = outermost(self._unit.tokens[symbol.position])
+        branch = self.branch_of(token)
+        if symbol.home is None:
+            # An unconditional declaration holds in every branch, unless a whole header stands in for its own.
+            return [
+                *(self._in_file.get(token.file.path, []) if branch is not None else []),
+                *self._unread_headers,
+            ]
+        around: list[Branch | None] = []
+        while is_member and branch is not None:
+            around.append(branch)
+            branch = branch.parent
+        unread = self._unread_headers if is_member else []
+        return [*self.skipped_within(symbol.home), *self._skipped_in_groups(around), *unread]
+
+    def _declared_in(self, segment: Segment, symbol: Symbol) -> list[Variant]:
+        world = self._skipped[segment]
+        found: list[Variant] = []
+        for statement in _statements_with(segment.tokens(), symbol.name):
+            reader = _DeclarationReader(symbol)
+            self._unit.aside(self.expand(statement, world), Scope(self._unit.file_scope), reader.read)
+            found.extend(Variant(world, other.type, other.bits) for other in reader.found)
+        return found
+
+    def expand(self, tokens: list[Token], world: World) -> list[Token]:
+        macros = self._unit.source.macros
+        saved: dict[str, Macro | None] = {}
+        for name in self._reachable(tokens):
+            for where, macro in self._defines.get(name, []):
+                if where <= world:
+                    saved.setdefault(name, macros.get(name))
+                    macros[name] = macro
+        fresh = [Token(each.text, each.kind, each.spaced, each.file, each.start, each.end) for each in tokens]
+        expanded = Expander(MacroTable(macros), Observer()).expanded(fresh)
+        for name, old in saved.items():
+            if old is None:
+                del macros[name]
+            else:
+                macros[name] = old
+        return expanded
+
+    def _reachable(self, tokens: list[Token]) -> list[str]:
+        """The names in these tokens, and in every definition of a macro among them, and so on."""
+        names = dict.fromkeys(token.text for token in tokens if token.kind == NAME)
+        pending = list(names)
+        while pending:
+            name = pending.pop()
+            current = self._unit.source.macros.get(name)
+            for macro in [
+                *([current] if current else []),
+                *(each for _, each in self._defines.get(name, [])),
+            ]:
+                for token in parsed(macro).body:
+                    if token.kind == NAME and token.text not in names:
+                        names[token.text] = None
+                        pending.append(token.text)
+        return list(names)
+
+    def worlds_behind(self, tokens: list[Token]) -> list[World]:
+        """Those in which a macro that these written tokens use, at any depth, is defined otherwise."""
+        macros = self._unit.source.macros
+        names = self._reachable(tokens)
+        return list(
+            dict.fromkeys(world for name in names for world, _ in self.definitions(name, macros.get(name)))
+        )
+
+    def type_in(self, tokens: list[Token], world: World, scope: Scope) -> CType:
+        found: list[CType] = []
+        self._unit.aside(
+            self.expand(tokens, world), Scope(scope), lambda unit: found.append(declarators.type_name(unit))
+        )
+        return found[0] if found else unknown("")
+
+    def expression_in(self, tokens: list[Token], world: World, scope: Scope) -> Expr | None:
+        found: list[Expr] = []
+        self._unit.aside(
+            self.expand(tokens, world), Scope(scope), lambda unit: found.append(expressions.expression(unit))
+        )
+        return found[0] if found else None
+
+
+class _DeclarationReader:
+    """Finds a name's declarations in a piece of code that may be cut off anywhere."""
+
+    def __init__(self, symbol: Symbol) -> None:
+        self.symbol = symbol
+        self.found: list[Symbol] = []
+
+    def read(self, unit: Unit) -> None:
+        if not declarations.starts_declaration(unit):
+            return
+        symbol = self.symbol
+        words = specifiers.read(unit)
+        while unit.peek() != END:
+            other = declarators.declarator(unit, words)
+            if unit.accept(":"):
+                other.bits = expressions.integer_constant(unit) or 0
+            signature = other.type.signature
+            if signature is not None and symbol.is_automatic:
+                self.found.extend(each for each in signature.parameters if each.name == symbol.name)
+            is_same_kind = (words.storage == "typedef") == (symbol.kind == TYPEDEF) and (
+                other.type.kind == FUNCTION
+            ) == (symbol.type.kind == FUNCTION)
+            if other.name == symbol.name and is_same_kind:
+                self.found.append(other)
+            while unit.peek() != END and not unit.accept(","):
+                unit.index = max(unit.index, unit.closers[unit.index]) + 1
+            if declarators.starts_type(unit, unit.index):
+                words = specifiers.read(unit)
+
+
+def _statements_with(tokens: list[Token], name: str) -> list[list[Token]]:
+    found: list[list[Token]] = []
+    start = 0
+    has_name = False
+    for index, token in enumerate(tokens):
+        text = token.text
+        if text in (";", "{", "}") or (index == start and text in (",", "(", "for")):
+            if has_name:
+                found.append(tokens[start:index])
+            start, has_name = index + 1, False
+        elif text == name:
+            has_name = True
+    return [*found, tokens[start:]] if has_name else found
+
+
+def _alike(a: Macro, b: Macro) -> bool:
+    if parsed(a).parameters != parsed(b).parameters:
+        return False
+    return [token.text for token in a.body] == [token.text for token in b.body]

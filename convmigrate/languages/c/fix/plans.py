@@ -1,0 +1,348 @@
+"""Decides what to write at a site, so that the meaning stays on every data model and under every branch."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from convmigrate.core.conversion import (
+    ARGUMENT,
+    ASSIGNMENT,
+    CASE,
+    COMPARISON,
+    COMPOUND,
+    CONDITION,
+    CONDITIONAL,
+    OPERAND,
+    RETURN,
+)
+from convmigrate.core.edit import NoFix
+from convmigrate.core.numeric import BOOL, OTHER, Numeric, integer
+from convmigrate.core.ranges import always_fits
+from convmigrate.languages.c.fix.branches import OtherBranches, Variant
+from convmigrate.languages.c.fix.effects import Effects
+from convmigrate.languages.c.fix.origins import whole_expansions
+from convmigrate.languages.c.fix.portability import Portability, Profile, Setting
+from convmigrate.languages.c.fix.spelling import Spelled, Speller, display_name
+from convmigrate.languages.c.fix.worlds import World, excludes
+from convmigrate.languages.c.parse.expr import ARITHMETIC, CAST, CHOICE, PARENTHESES, Expr, Site
+from convmigrate.languages.c.parse.operators import arithmetic_value
+from convmigrate.languages.c.parse.sites import common_type
+from convmigrate.languages.c.parse.types import ARRAY, NUMBER, POINTER, CType, Symbol, compatible, unknown
+from convmigrate.languages.c.parse.unit import Unit
+from convmigrate.languages.c.preprocess.macros import parsed
+from convmigrate.languages.c.preprocess.tokens import NUMBER as NUMBER_TOKEN
+from convmigrate.languages.c.preprocess.tokens import outermost
+from convmigrate.languages.c.toolchain.targets import DataModel
+
+WRAP: Final = "wrap"
+COMPARE: Final = "compare"
+RESHAPE: Final = "reshape"
+
+BALANCED: Final = (OPERAND, COMPARISON, CONDITIONAL)
+_BITWISE: Final = ("&", "|", "^")
+# The low bits of their result depend only on the low bits of their operands.
+_MODULAR: Final = ("+", "-", "*", *_BITWISE)
+
+
+class Plan:
+    """WRAP gives `(type)value` or `value & mask`, COMPARE `value != 0`, RESHAPE `x = (type)(x op y) & mask`."""
+
+    def __init__(self, form: str, type: Spelled | None, is_cast: bool, mask: str = "") -> None:
+        self.form = form
+        self.type = type.text if type is not None else ""
+        self.is_global = type is None or type.is_global
+        self.is_cast = is_cast
+        self.mask = mask
+
+    def writes_as(self, other: Plan) -> bool:
+        return self.form == other.form and self.type == other.type and self.mask == other.mask
+
+
+def bit_field(site: Site) -> Numeric | None:
+    member = site.declared
+    if member is None or site.target.kind != NUMBER or not 0 < member.bits < site.target.numeric.bits:
+        return None
+    return integer(member.bits, site.target.numeric.is_signed)
+
+
+class Planner:
+    def __init__(self, unit: Unit, branches: OtherBranches, models: list[DataModel]) -> None:
+        self._unit = unit
+        self._branches = branches
+        self._types = Portability(unit, branches, models)
+        self._effects = Effects(unit, branches)
+
+    def plan(self, site: Site, reshape: bool, here: World) -> Plan | NoFix:
+        """`here` holds the conditions under which the edited text is compiled."""
+        anchor = site.anchor
+        if site.context == CONDITION:
+            return Plan(COMPARE, None, True)
+        if site.target.kind == POINTER:
+            return self._pointer(site, here)
+        if site.context in BALANCED and anchor is not None:
+            return self._operand(site, anchor, here)
+        target = self._spell(site, self._target_profile(site), here)
+        if isinstance(target, NoFix):
+            return target
+        if site.context == COMPOUND and anchor is not None:
+            return self._compound(site, anchor, target, reshape, here)
+        value = site.expr.value
+        field = bit_field(site)
+        if (
+            field is None
+            or value is None
+            or not always_fits(value, site.target.numeric)
+            or always_fits(value, field)
+        ):
+            # Into a bit-field, the mask follows once the value has the declared type.
+            return Plan(WRAP, target, True)
+        mask = self._mask(site, field, here)
+        return mask if isinstance(mask, NoFix) else Plan(WRAP, None, False, mask)
+
+    def _speller(self, site: Site) -> Speller:
+        return Speller(self._unit, site.scope, site.expr.first)
+
+    def _pointer(self, site: Site, here: World) -> Plan | NoFix:
+        for variant in self._target_variants(site):
+            if not excludes(variant.world, here) and not compatible(variant.type, site.target):
+                return NoFix("the target has another type under another #if branch")
+        for spelled in self._speller(site).spellings(site.target):
+            return Plan(WRAP, spelled, True)
+        return NoFix("the pointer's type has no simple name here; give it a typedef")
+
+    def _target_profile(self, site: Site) -> Profile:
+        anchor = site.anchor
+        if anchor is not None and site.context in (ASSIGNMENT, COMPOUND):
+            return self._types.of_expr(anchor, site.scope)
+        if anchor is not None and site.context == CASE:
+            return self._types.promoted(self._types.of_operand(anchor, site.scope))
+        return self._types.with_variants(self._types.of_type(site.target), self._target_variants(site))
+
+    def _target_variants(self, site: Site) -> list[Variant]:
+        anchor, declared = site.anchor, site.declared
+        if anchor is not None and site.context == ARGUMENT and declared is not None:
+            return self._parameter_variants(site, anchor, declared)
+        if anchor is not None:
+            return self._types.type_variants(anchor, site.scope) if site.context != ARGUMENT else []
+        if declared is None:
+            return []
+        found: list[Variant] = []
+        for variant in self._branches.variants(
+            declared, declared.home is not None and not declared.is_automatic
+        ):
+            type = variant.type
+            while type.base is not None and (
+                type.kind == ARRAY or (site.context == RETURN and type.signature)
+            ):
+                type = type.base
+            found.append(Variant(variant.world, type))
+        return found
+
+    def _parameter_variants(self, site: Site, callee: Expr, parameter: Symbol) -> list[Variant]:
+        signature = (callee.type.decayed().base or callee.type).signature
+        index = signature.parameters.index(parameter) if signature is not None else 0
+        found: list[Variant] = []
+        for variant in self._types.type_variants(callee, site.scope):
+            other = (variant.type.decayed().base or variant.type).signature
+            is_known = other is not None and other.is_prototype and index < len(other.parameters)
+            found.append(
+                Variant(variant.world, other.parameters[index].type if other and is_known else unknown(""))
+            )
+        for world, macro in self._branches.definitions(callee.symbol.name) if callee.symbol else []:
+            names = parsed(macro).parameters
+            if names is not None and min(index, len(names) - 1) in [
+                each for each in macro.references if each >= 0
+            ]:
+                found.append(Variant(world, unknown("")))
+        return found
+
+    def _spell(self, site: Site, target: Profile, here: World) -> Spelled | NoFix:
+        """A name that means the target's type in every setting."""
+        trouble: Setting | None = None
+        for spelled in self._speller(site).spellings(site.target):
+            settings = self._types.settings([target, self._types.of_type(spelled.type)], here)
+            wrong = [each for each in settings if each.types[0] is not each.types[1]]
+            if not wrong:
+                return spelled
+            trouble = trouble or wrong[0]
+        if trouble is not None and trouble.world:
+            return NoFix(
+                "the target is declared otherwise under another #if branch; give both declarations one typedef"
+            )
+        return NoFix(
+            f"no name in scope here means '{display_name(self._unit, site.target)}' on every data model"
+        )
+
+    def _operand(self, site: Site, peer: Expr, here: World) -> Plan | NoFix:
+        own = self._types.of_operand(site.expr, site.scope)
+        other = self._types.of_operand(peer, site.scope)
+        sink = self._modular_sink(site.expr) if site.context != COMPARISON else None
+        sources = [site.target, peer.type, *([sink[0]] if sink is not None else [])]
+        if site.target.numeric.is_integer and site.target.numeric.bits == 64:
+            sources.append(
+                self._unit.numbers["long long" if site.target.numeric.is_signed else "unsigned long long"]
+            )
+        speller = self._speller(site)
+        fallback: Plan | None = None
+        trouble: Setting | None = None
+        for spelled in (
+            each
+            for type in sources
+            if type.numeric is site.target.numeric
+            for each in speller.spellings(type)
+        ):
+            if spelled.type.record is not None:
+                continue
+            profiles = [
+                own,
+                other,
+                self._types.of_type(spelled.type),
+                *([sink[1]] if sink is not None else []),
+            ]
+            wrong = [each for each in self._types.settings(profiles, here) if not _is_same_operation(each)]
+            if not wrong:
+                return Plan(WRAP, spelled, True)
+            if sink is not None and fallback is None and all(_keeps_low_bits(each) for each in wrong):
+                fallback = Plan(WRAP, spelled, False)
+            trouble = trouble or wrong[0]
+        return fallback or NoFix(_unportable("the operands have another common type", trouble))
+
+    def _modular_sink(self, operand: Expr) -> tuple[CType, Profile] | None:
+        """The integer type that the operation ends in, if only modular arithmetic leads there."""
+        expr = operand
+        while (parent := expr.parent) is not None and expr.sink is None:
+            if parent.form == CAST and parent.type.kind == NUMBER:
+                return parent.type, self._types.of_type(parent.type)
+            is_modular = parent.form == ARITHMETIC and self._unit.tokens[parent.operator].text in _MODULAR
+            if not (is_modular or parent.form in (PARENTHESES, CHOICE)) or not parent.type.numeric.is_integer:
+                return None
+            expr = parent
+        if expr.sink is None or expr is operand:
+            return None
+        return expr.sink.target, self._target_profile(expr.sink)
+
+    def _compound(self, site: Site, x: Expr, target: Spelled, reshape: bool, here: World) -> Plan | NoFix:
+        y = site.expr
+        operator = self._unit.tokens[site.operator].text[:-1]
+        computed = common_type(self._unit, x, y)
+        field = bit_field(site)
+        mask = ""
+        if field is not None and x.value is not None and y.value is not None:
+            if not always_fits(arithmetic_value(operator, computed, x.value, y.value), field):
+                found = self._mask(site, field, here)
+                if isinstance(found, NoFix):
+                    return found
+                mask = found
+        settings = self._types.settings(
+            [self._types.of_expr(x, site.scope), self._types.of_operand(y, site.scope)], here
+        )
+        if not reshape and not mask:
+            inexact = [each for each in settings if not _converts_y_anyway(each)]
+            if all(_keeps_stored_bits(each, operator) for each in inexact):
+                is_same_code = all(_is_same_instruction(each, operator) for each in inexact)
+                return Plan(WRAP, target, is_same_code)
+            if computed.numeric is site.target.numeric and field is None:
+                return NoFix(
+                    _unportable("the right side is not converted to the left side's type", inexact[0])
+                )
+        obstacle = self._effects.obstacle(x, y)
+        if obstacle:
+            return NoFix(f"a cast of the right side would change the result, and {obstacle}; use a temporary")
+        return Plan(
+            RESHAPE, None if mask and computed.numeric is site.target.numeric else target, False, mask
+        )
+
+    def _mask(self, site: Site, field: Numeric, here: World) -> str | NoFix:
+        member = site.declared
+        if field.is_signed or member is None:
+            return NoFix(
+                "no mask gives a signed bit-field's value; check the range, or make the field unsigned"
+            )
+        variants = self._branches.variants(member, True)
+        if any(each.bits != member.bits and not excludes(each.world, here) for each in variants):
+            return NoFix("the bit-field has another width under another #if branch")
+        tokens = self._unit.tokens
+        first = last = member.position + 2
+        while tokens[last + 1].text not in (";", ",", "}", "__attribute__") and last + 5 < len(tokens):
+            last += 1
+        if (
+            first == last
+            and tokens[first].kind == NUMBER_TOKEN
+            and not whole_expansions(tokens[first], tokens[first])
+        ):
+            return f"0x{field.high:X}"
+        name = self._constant_name(site, first, last)
+        if name and field.bits < self._unit.int.numeric.bits:
+            return f"((1u << {name}) - 1)"
+        return NoFix(
+            "the bit-field's width is computed, so a mask may not stay right; write one from the same terms"
+        )
+
+    def _constant_name(self, site: Site, first: int, last: int) -> str:
+        """The macro or enumerator that gives a width, if it is the same in every configuration."""
+        tokens = self._unit.tokens
+        uses = whole_expansions(tokens[first], tokens[last])
+        if uses:
+            macro = uses[-1].macro
+            is_fixed = not macro.file.is_system and self._branches.branch_of(macro.body[0]) is None
+            is_simple = macro.parameters is None and (first == last or self._unit.closers[first] == last)
+            return macro.name if is_fixed and is_simple and macro not in self._unit.source.retired else ""
+        symbol = site.scope.find_at(tokens[first].text, site.expr.first) if first == last else None
+        if (
+            symbol is None
+            or symbol.position > first
+            or self._branches.branch_of(outermost(tokens[symbol.position]))
+        ):
+            return ""
+        return symbol.name
+
+
+def _unportable(problem: str, setting: Setting | None) -> str:
+    if setting is None or setting.world:
+        return f"{problem} under another #if branch, so a cast would change the meaning there"
+    return (
+        f"{problem} on {setting.model.name}, so a cast would change the meaning there;"
+        " choose one type for both, or leave that data model out of --portable-to"
+    )
+
+
+def _is_same_operation(setting: Setting) -> bool:
+    own, peer, cast = setting.types[:3]
+    common = setting.common(own, peer)
+    return (
+        common is not OTHER
+        and setting.common(cast, peer) is common
+        and (cast is common or cast.holds_type(own))
+    )
+
+
+def _keeps_low_bits(setting: Setting) -> bool:
+    """Whether the cast leaves all bits that the result keeps as they were, and adds no overflow."""
+    own, peer, cast, sink = setting.types
+    before, after = setting.common(own, peer), setting.common(cast, peer)
+    if not all(each.is_integer for each in (before, after, cast, sink)):
+        return False
+    return not after.is_signed and sink.bits <= min(before.bits, cast.bits)
+
+
+def _converts_y_anyway(setting: Setting) -> bool:
+    x, y = setting.types
+    common = setting.common(x, y)
+    return common is not OTHER and (common is x or (x.holds_type(y) and common is setting.promoted(x)))
+
+
+def _keeps_stored_bits(setting: Setting, operator: str) -> bool:
+    """Whether `x op= (X)y` stores the same, with no signed overflow that was not there before."""
+    x, y = setting.types
+    if not x.is_integer or not (y.is_integer or y is BOOL) or operator not in _MODULAR:
+        return False
+    computed = setting.promoted(x)
+    if operator in _BITWISE or not computed.is_signed:
+        return True
+    largest = max(-x.low, x.high)
+    return (largest * largest if operator == "*" else 2 * largest) <= computed.high
+
+
+def _is_same_instruction(setting: Setting, operator: str) -> bool:
+    x, y = setting.types
+    return setting.common(x, y).bits == x.bits and (operator in _BITWISE or not x.is_signed)

@@ -1,0 +1,35 @@
+"""Finds the source files that may include a header, from their text alone."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+
+from convmigrate.core.frontend import Environment, InputError
+from convmigrate.core.limits import LimitError
+
+# Any header's name in quotes or brackets, so that one which a macro holds counts too.
+_HEADER_NAME = re.compile(r"""(?<=[<"/\\])[^<>"/\\\n]{1,200}\.[hH](?=[>"])""")
+
+
+def find_includers(headers: Sequence[str], environment: Environment) -> list[str]:
+    """A file too many only costs time: a header counts as included only once the preprocessor reaches it."""
+    files = environment.files
+    named_by: dict[str, list[str]] = {}
+    for top in dict.fromkeys([environment.root, *environment.folders]):
+        for path in files.tree(top, (".c", ".h")):
+            try:
+                text = files.source(path).text
+            except (InputError, LimitError):
+                continue
+            for name in set(_HEADER_NAME.findall(text)):
+                named_by.setdefault(name, []).append(path)
+    reached = set(headers)
+    pending = list(headers)
+    while pending:
+        for path in named_by.get(os.path.basename(pending.pop()), []):
+            if path not in reached:
+                reached.add(path)
+                pending.append(path)
+    return sorted(path for path in reached if path.lower().endswith(".c"))

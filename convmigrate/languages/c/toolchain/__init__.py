@@ -1,0 +1,1 @@
+"""How a file is built: its flags, its data model and the compiler."""

@@ -1,0 +1,86 @@
+"""Asks the machine's C compiler for its predefined macros and its header folders."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass
+
+from convmigrate.core.frontend import InputError, Store
+
+_USUAL_NAMES = ("cc", "gcc", "clang")
+_SEARCH_VARIABLES = ("CPATH", "C_INCLUDE_PATH", "SDKROOT")
+_PATIENCE_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Machine:
+    """Each definition is the text after `#define`."""
+
+    definitions: list[str]
+    include_dirs: list[str]
+
+
+def find_program(name: str) -> str | None:
+    """Unlike a shell, this skips relative entries of PATH, which would lead into the analysed project."""
+    folders = [""] if os.path.dirname(name) else [each for each in os.get_exec_path() if os.path.isabs(each)]
+    for folder in folders:
+        for path in (os.path.join(folder, name), os.path.join(folder, f"{name}.exe")):
+            if os.path.isfile(path) and os.access(path, os.X_OK):
+                return os.path.abspath(path)
+    return None
+
+
+def find_compiler(named: str | None) -> str | None:
+    if named is None:
+        return next(filter(None, map(find_program, _USUAL_NAMES)), None)
+    path = find_program(named)
+    if path is None:
+        raise InputError(f"{named}: no such compiler")
+    return path
+
+
+def identity(compiler: str | None) -> str:
+    """Changes whenever the compiler's answers may."""
+    if compiler is None:
+        return "no compiler"
+    status = os.stat(compiler)
+    variables = [os.environ.get(name) for name in _SEARCH_VARIABLES]
+    return repr((os.path.realpath(compiler), compiler, status.st_size, status.st_mtime_ns, variables))
+
+
+def probe(compiler: str, dialect: list[str], store: Store) -> Machine | None:
+    """None if the compiler does not work, or rejects these flags."""
+    key = f"c-compiler:{identity(compiler)}:{dialect}"
+    try:
+        definitions, folders = json.loads(store.get(key) or b"")
+        return Machine(definitions, folders)
+    except (ValueError, TypeError):
+        machine = _ask(compiler, dialect)
+    if machine is not None:
+        store.put(key, json.dumps([machine.definitions, machine.include_dirs]).encode())
+    return machine
+
+
+def _ask(compiler: str, dialect: list[str]) -> Machine | None:
+    import subprocess
+
+    try:
+        done = subprocess.run(
+            [compiler, *dialect, "-x", "c", "-E", "-dM", "-v", "-"],
+            input="",
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_PATIENCE_SECONDS,
+            env=os.environ | {"LC_ALL": "C"},
+            check=True,
+        )
+    except (OSError, subprocess.SubprocessError):
+        return None
+    listed = done.stderr.partition("<...> search starts here:")[2].partition("End of search list")[0]
+    folders = [os.path.realpath(line.strip()) for line in listed.splitlines() if os.path.isdir(line.strip())]
+    definitions = [
+        line[len("#define ") :] for line in done.stdout.splitlines() if line.startswith("#define ")
+    ]
+    return Machine(definitions, list(dict.fromkeys(folders))) if definitions else None
