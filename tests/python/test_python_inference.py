@@ -21,16 +21,17 @@ np.eye(2); np.identity(2, D); np.linspace(0, 1, 2); np.frombuffer(bytes(16), D)[
 True; len("ab"); float("3"); np.pi; np.random.rand(2); np.random.random(); np.random.normal(0, 1, (2,))
 np.random.default_rng(1).integers(1, 9, 2, D); np.random.default_rng(1).random(2); np.array(range(2))"""
 SHAPES = """\
-X + X; X - X; X * X; X / X; X // X; X % X; X ** X; X ** 2; X & X; X | X; X ^ X; X << 2; X >> 1; X >> X; X @ X
--X; +X; ~X; not X; X < X; (X if X else X,)[0]; X or X; abs(X); round(X); round(X, 1); int(X); float(X); max(X, X)
-min(X); X[0]; X[0, 1]; X[:1]; X[..., 0]; X[None]; X[[0]]; X[X]; X[X, X]; X[:, X]; X[X > 1]; X[0,]; X.T; X.real
-X.size; X.shape[0]; X.item(); X.astype(D); np.astype(X, D); X.view(D); X.view(); X.flatten(); X.reshape(-1); D(X)
-X.reshape(2, -1); np.reshape(X, (-1, 1)); np.array([X, X]); np.array([X, X, X]); np.array(X, ndmin=2)
-np.asarray(X); np.ascontiguousarray(X); np.copy(X); np.zeros_like(X); np.full_like(X, 2, D); np.full(2, X)
-np.ones_like(X, shape=(2,)); np.zeros(X.shape, X.dtype); X.dtype.type(1); np.arange(X); np.linspace(X, X, 2)
-np.where(X, X, X); X[np.where(X)]; np.clip(X, X, X); X.clip(0, None); X.clip(max=X); np.concatenate([X, X])
-np.stack((X, X)); np.hstack([X, X]); np.tile(X, 2); np.expand_dims(X, 0); X.repeat(2); np.roll(X, 1); np.R(X)
-np.R(X, 0); X.M(); X.M(axis=0); X.M(keepdims=True); X.sum(dtype=D); np.U(X); np.B(X, X); X.dot(X); X.round(1)"""
+X + X; X - X; X * X; X / X; X // X; X % X; X ** X; X ** 2; X & X; X | X; X ^ X; X << 2; X >> 1; X >> X
+X @ X; -X; +X; ~X; not X; X < X; (X if X else X,)[0]; X or X; abs(X); round(X); round(X, 1); int(X)
+float(X); max(X, X); min(X); X[0]; X[0, 1]; X[:1]; X[..., 0]; X[None]; X[[0]]; X[X]; X[X, X]; X[:, X]
+X[X > 1]; X[0,]; X.T; X.real; X.size; X.shape[0]; X.item(); X.astype(D); np.astype(X, D); X.view(D)
+X.view(); X.flatten(); X.reshape(-1); D(X); X.reshape(2, -1); np.reshape(X, (-1, 1)); np.array([X, X])
+np.array([X, X, X]); np.array(X, ndmin=2); np.asarray(X); np.ascontiguousarray(X); np.copy(X)
+np.zeros_like(X); np.full_like(X, 2, D); np.full(2, X); np.ones_like(X, shape=(2,))
+np.zeros(X.shape, X.dtype); X.dtype.type(1); np.arange(X); np.linspace(X, X, 2); np.where(X, X, X)
+X[np.where(X)]; np.clip(X, X, X); X.clip(0, None); X.clip(max=X); np.concatenate([X, X]); np.stack((X, X))
+np.hstack([X, X]); np.tile(X, 2); np.expand_dims(X, 0); X.repeat(2); np.roll(X, 1); np.R(X); np.R(X, 0)
+X.M(); X.M(axis=0); X.M(keepdims=True); X.sum(dtype=D); np.U(X); np.B(X, X); X.dot(X); X.round(1)"""
 FILLERS = {
     "D": DTYPES,
     "M": "sum prod cumsum cumprod mean std var min max argmin argmax any all copy ravel squeeze transpose",

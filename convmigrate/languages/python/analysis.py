@@ -58,7 +58,9 @@ def _conversion(store: Store, spelling: Spelling) -> Conversion | None:
     if update:
         computed = update.result.numeric
         right = store.value.value if culprit is store.value else arithmetic.operand(store.value, computed)
-        value = arithmetic.combine(update.symbol, computed, [Value(slot.numeric), right])
+        # Python's remainder takes the sign of the divisor, and the core's that of the dividend.
+        left = Value(computed if update.symbol == "%" and right.type.is_signed else slot.numeric)
+        value = arithmetic.combine(update.symbol, computed, [left, right])
     conversion = Conversion(store.context, value, slot.numeric, _Site(store, culprit, spelling))
     conversion.field = field
     return conversion
@@ -86,7 +88,7 @@ class _Site:
             end = parsed.outer_span(store.node)[1]
         target = slot.dtype.name if isinstance(slot, ArraySlot) else slot.type.name.rpartition(".")[2]
         failure = raised(store)
-        note = f"In fact {failure}" if failure else ""
+        note = f"Here {failure} instead" if failure else ""
         return Place(parsed.source.path, start, end, _name(self.culprit), target, note=note)
 
     def fix(self, reshape: bool) -> Fix | NoFix:

@@ -89,7 +89,7 @@ def _tree(symbol: str, numeric: Numeric, left: Number, right: Number) -> Value |
         return None
     if symbol in _SHIFTS and not (right.constant is not None and 0 <= right.constant < numeric.bits):
         return None
-    return combine(symbol, numeric, operands)
+    return combine("/" if symbol == "//" else symbol, numeric, operands)
 
 
 def operand(number: Number, numeric: Numeric) -> Value:
@@ -107,7 +107,7 @@ def same_kind(left: Numeric, right: Numeric) -> bool:
 
 
 def combine(symbol: str, numeric: Numeric, operands: list[Value]) -> Value:
-    value = operation("/" if symbol == "//" else symbol, numeric, operands)
+    value = operation(symbol, numeric, operands)
     # NumPy does not promote small integers to `int`.
     value.natural = numeric
     return value
@@ -121,6 +121,9 @@ def _python_binary(symbol: str, left: Number, right: Number) -> Fact:
         return facts.PYTHON_BOOL
     if left.constant is not None and right.constant is not None:
         return _folded(symbol, left.constant, right.constant)
+    if symbol == "**" and right.numeric.is_float and (left.constant or 0) < 0:
+        # A root of a negative number is complex.
+        return UNKNOWN
     if Form.LOOSE in (left.form, right.form):
         return facts.LOOSE_FLOAT
     if has_float or symbol == "/":

@@ -40,7 +40,7 @@ class Assignments(Expressions):
     def bind(self, name: str, writer: cst.CSTNode, fact: Fact) -> None:
         self.variables.bind(name, writer, fact)
         if self.enclosing:
-            self.classes.write(self.enclosing, name, writer, fact)
+            self.classes.define(self.enclosing, name, writer, fact)
 
     def on_Assign(self, node: cst.Assign) -> None:
         fact = self.evaluate(node.value)
@@ -119,7 +119,7 @@ class Assignments(Expressions):
         elif isinstance(receiver, Number):
             if name in ("dtype", "shape"):
                 self.calls.alter(target.value, receiver, keeps_dtype=name == "shape")
-        elif not (isinstance(receiver, Instance) and owner and self.classes.field(owner, name)):
+        else:
             self.classes.write(owner, name, target, fact)
 
     def on_AugAssign(self, node: cst.AugAssign) -> None:

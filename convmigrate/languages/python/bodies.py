@@ -13,7 +13,7 @@ from convmigrate.languages.python import builtin_api, facts
 from convmigrate.languages.python.facts import NONE, UNKNOWN, Class, Fact, Function, Imported, Instance
 from convmigrate.languages.python.flow import Flow
 from convmigrate.languages.python.memory import Summary, merged
-from convmigrate.languages.python.stores import Sites
+from convmigrate.languages.python.stores import COMPILED, Sites
 from convmigrate.languages.python.syntax import ParsedFile
 from convmigrate.languages.python.variables import Imports, Variables, imported
 
@@ -33,7 +33,7 @@ class _Context:
 
     first: Fact = UNKNOWN
     property_of: Class | None = None
-    f_strings: int = 0
+    obstacle: str = ""
 
 
 class _Body(Flow):
@@ -83,13 +83,20 @@ class _Body(Flow):
         )
         is_property = len(decorators) == 1 and decorators[0] in _PROPERTIES
         self.deferred[node] = _Context(
-            Instance(owner) if owner and has_self else UNKNOWN, owner if is_property else None
+            Instance(owner) if owner and has_self else UNKNOWN,
+            owner if is_property else None,
+            COMPILED if any(map(self._compiles, node.decorators)) else self.sites.obstacle,
         )
         self.bind(node.name.value, node.name, UNKNOWN if decorators else Function(node))
 
+    def _compiles(self, decorator: cst.Decorator) -> bool:
+        """Projects often wrap Numba's decorators in their own."""
+        name = get_full_name_for_node(decorator.decorator) or ""
+        return "jit" in name or "numba" in name or "numba" in self.variables.imports.packages
+
     def on_Lambda(self, node: cst.Lambda) -> Fact:
         self._defaults(node.params)
-        self.deferred[node] = _Context(f_strings=self.sites.f_strings)
+        self.deferred[node] = _Context(obstacle=self.sites.obstacle)
         return UNKNOWN
 
     def _defaults(self, parameters: cst.Parameters) -> None:
@@ -99,7 +106,7 @@ class _Body(Flow):
 
     def on_GeneratorExp(self, node: cst.GeneratorExp) -> Fact:
         item = builtin_api.item_of(self.evaluate(node.for_in.iter))
-        self.deferred[node] = _Context(item, f_strings=self.sites.f_strings)
+        self.deferred[node] = _Context(item, obstacle=self.sites.obstacle)
         return UNKNOWN
 
     def on_ListComp(self, node: _Comprehension) -> Fact:
@@ -124,7 +131,7 @@ class _Body(Flow):
             self.evaluate(part)
 
     def read(self, node: cst.Module | _Deferred, context: _Context) -> None:
-        self.sites.f_strings = context.f_strings
+        self.sites.obstacle = context.obstacle
         if isinstance(node, cst.Module):
             self.run(node)
         elif isinstance(node, cst.GeneratorExp):

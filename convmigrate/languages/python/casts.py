@@ -68,7 +68,7 @@ def cast_for(value: Number, store: Store, spell: Speller) -> Cast | NoFix:
     # In a list, even an array of no dimensions is checked as a scalar is.
     is_array = value.form is Form.ARRAY and (value.rank.least > 0 or not slot.from_list)
     if fits or is_array or not target.is_signed or slot.indexing is Indexing.ADVANCED:
-        return astype(slot.dtype, spell)
+        return numpy_as(value, slot.dtype, spell)
     if slot.indexing is Indexing.UNKNOWN:
         return NoFix(f"{_WRAPS_OR_RAISES}, and the type of the index is not known")
     if value.form is Form.SCALAR:
@@ -79,6 +79,12 @@ def cast_for(value: Number, store: Store, spell: Speller) -> Cast | NoFix:
 def astype(dtype: Dtype, spell: Speller) -> Cast:
     name = spell(f"numpy.{dtype.name}") or f'"{dtype.name}"'
     return Cast("", f".astype({name})")
+
+
+def numpy_as(value: Number, dtype: Dtype, spell: Speller) -> Cast:
+    """For a scalar the type's call is the same cast, and also takes a Python number that is passed as one."""
+    name = spell(f"numpy.{dtype.name}") if value.form is Form.SCALAR else None
+    return Cast(name) if name else astype(dtype, spell)
 
 
 def python_as(value: Number, dtype: Dtype, spell: Speller) -> Cast | NoFix:

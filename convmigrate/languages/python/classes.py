@@ -77,6 +77,12 @@ class Classes:
             if isinstance(facts.present(fact), Number):
                 self.summary.write(("number", root, name), writer, fact)
 
+    def define(self, owner: Class, name: str, writer: cst.CSTNode, fact: Fact) -> None:
+        """A name that the class body binds."""
+        self.write(owner, name, writer, fact)
+        for root in _roots(owner):
+            self.summary.write(("defined", root, name), writer, UNKNOWN)
+
     def declare(self, owner: Class, name: str, writer: cst.CSTNode, promise: Fact) -> None:
         if promise is not UNKNOWN:
             for root in _roots(owner):
@@ -88,7 +94,7 @@ class Classes:
         return facts.join_all(found) if found else None
 
     def defines(self, owner: Class, *names: str) -> bool:
-        return any(self._read("attribute", owner, name) for name in names)
+        return any(self._read("defined", owner, name) for name in names)
 
     def attribute(self, owner: Class, name: str) -> Fact:
         if self.defines(owner, "__setattr__", "__getattribute__"):
@@ -100,7 +106,7 @@ class Classes:
             if isinstance(promised, Number) and promised.may_be_array and stored is not None:
                 return facts.join(declared, stored)
             return declared
-        if not self.defines(owner, name) or self.defines(owner, ANY_ATTRIBUTE):
+        if not self._read("attribute", owner, name) or self._read("attribute", owner, ANY_ATTRIBUTE):
             return UNKNOWN
         stored = self._read("attribute", owner, name, by_anyone=True) or UNKNOWN
         inner = facts.present(stored)

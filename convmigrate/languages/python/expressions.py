@@ -30,7 +30,7 @@ from convmigrate.languages.python.facts import (
 )
 from convmigrate.languages.python.foreign import ForeignFunctions
 from convmigrate.languages.python.indexing import indexed
-from convmigrate.languages.python.stores import Sites
+from convmigrate.languages.python.stores import IN_F_STRING, Sites
 from convmigrate.languages.python.syntax import string_value
 from convmigrate.languages.python.variables import Variables, imported
 
@@ -120,9 +120,9 @@ class Expressions:
         return Text(string_value(node) or "")
 
     def on_FormattedString(self, node: cst.BaseExpression) -> Fact:
-        self.sites.f_strings += 1
+        outer, self.sites.obstacle = self.sites.obstacle, IN_F_STRING
         self.explore(node)
-        self.sites.f_strings -= 1
+        self.sites.obstacle = outer
         return UNKNOWN
 
     on_TemplatedString = on_FormattedString

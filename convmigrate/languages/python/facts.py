@@ -192,7 +192,7 @@ class Function(Fact):
 @dataclass(frozen=True, slots=True)
 class Class(Fact):
     node: cst.ClassDef
-    bases: tuple[Fact, ...]
+    bases: tuple[Fact, ...] = field(compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -272,6 +272,8 @@ def _size(fact: Fact) -> int:
         parts = fact.items if isinstance(fact, Items) else fact.arguments
     elif isinstance(fact, Iterated | CSequence):
         parts = (fact.item,)
+    elif isinstance(fact, CPrototype):
+        parts = (fact.result, *fact.parameters)
     return 1 + sum(map(_size, parts))
 
 

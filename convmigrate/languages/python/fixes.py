@@ -18,7 +18,7 @@ _ATOMS: Final = (cst.Name, cst.Attribute, cst.Subscript, cst.Call)
 _LITERALS: Final = (cst.Integer, cst.Float)
 # The low bits of these results depend only on the low bits of their operands.
 _MODULAR: Final = frozenset(["+", "-", "*", "&", "|", "^"])
-_OPERATOR: Final = re.compile(r"[-+*/%&|^@]+=[ \t]*")
+_OPERATOR: Final = re.compile(r"[-+*/%&|^@]+=([ \t]*)")
 
 
 def raised(store: Store) -> str:
@@ -68,7 +68,7 @@ class Fixer:
                 update.current.form is Form.ARRAY and update.symbol in _MODULAR and slot.numeric.is_integer
             )
             if is_converted_anyway or wraps:
-                return self._wrapped(casts.astype(slot.dtype, self.spell))
+                return self._wrapped(casts.numpy_as(value, slot.dtype, self.spell))
         if update.current.form is Form.ARRAY:
             return NoFix(
                 "NumPy computes in the wider type, so a cast of the right side can change the result"
@@ -113,7 +113,7 @@ class Fixer:
             self.source.path,
             operator.start(),
             self.parsed.outer_span(statement.value)[1],
-            f"= {cast.function}({target} {update.symbol} {opening}",
+            f"={operator[1]}{cast.function}({target} {update.symbol} {opening}",
             f"{closing}){cast.suffix}",
             drop=len(operator.group()),
         )

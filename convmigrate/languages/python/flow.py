@@ -12,8 +12,8 @@ from convmigrate.languages.python import builtin_api, facts
 from convmigrate.languages.python.assignments import Assignments
 from convmigrate.languages.python.facts import NONE, UNKNOWN, Fact, Imported, Maybe
 from convmigrate.languages.python.memory import State, merged
+from convmigrate.languages.python.scopes import targets_of
 from convmigrate.languages.python.stores import Sites
-from convmigrate.languages.python.syntax import captured_name, deleted_targets
 from convmigrate.languages.python.variables import Variables
 
 # Context managers that never swallow an exception.
@@ -53,7 +53,7 @@ class Flow(Assignments):
         self.evaluate(node.value)
 
     def on_Del(self, node: cst.Del) -> None:
-        for target in deleted_targets(node.target):
+        for target in targets_of(node):
             if isinstance(target, cst.Name):
                 self.bind(target.value, target, UNKNOWN)
             else:
@@ -213,8 +213,8 @@ class Flow(Assignments):
         self.frame.state = merged(ends, self.frame.state)
 
     def _capture(self, pattern: cst.CSTNode) -> None:
-        if name := captured_name(pattern):
-            self.bind(name.value, name, UNKNOWN)
+        for name in targets_of(pattern):
+            self.assign(name, UNKNOWN)
         for child in pattern.children:
             self._capture(child)
 

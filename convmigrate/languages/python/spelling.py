@@ -26,7 +26,7 @@ class Spelling:
     def _ways(self, qualified: str, place: cst.CSTNode) -> Iterator[str]:
         scope = self.parsed.scope(place)
         module, _, bare = qualified.rpartition(".")
-        is_free = self.parsed.owner(scope, bare) is None and bare not in self.parsed.untracked
+        is_free = self.parsed.owner(scope, bare) is None
         star = self.imports.stars.get(module)
         if is_free and self.imports.unbound(bare) == qualified and (not star or self._has_run(star, place)):
             yield bare
@@ -45,7 +45,7 @@ class Spelling:
 
     def _meaning(self, scope: Scope, name: str, place: cst.CSTNode) -> str | None:
         bindings = [each for each in scope[name] if isinstance(each, ImportAssignment)]
-        if len(bindings) < len(scope[name]) or name in self.parsed.untracked or name in self.parsed.deleted:
+        if len(bindings) < len(scope[name]):
             return None
         meanings = {found.name for each in bindings for found in each.get_qualified_names_for(name)}
         is_sure = len(meanings) == 1 and any(self._has_run(each.node, place) for each in bindings)

@@ -17,6 +17,7 @@ from convmigrate.languages.python.indexing import Indexing
 SEVERAL_TARGETS: Final = "the value goes to several targets; assign them one by one"
 UNPACKED: Final = "the value is one of several that are unpacked; assign them one by one"
 IN_F_STRING: Final = "it is inside an f-string, which may print the expression's text"
+COMPILED: Final = "the function may be compiled by Numba or the like, which has its own casts"
 LATER_CALL: Final = "a call runs between the value and the store, and may change the array"
 ITEM_BY_ITEM: Final = "ctypes converts the array's items one by one"
 
@@ -81,7 +82,8 @@ class Sites:
         # Each expression's fact, and the number of calls with unknown effects made up to its end.
         self.evaluated: dict[cst.CSTNode, tuple[Fact, int]] = {}
         self.effects = 0
-        self.f_strings = 0
+        # Rules out every fix in the code at hand.
+        self.obstacle = ""
 
     def untyped(self, site: cst.CSTNode) -> None:
         self.found[site] = [None]
@@ -93,7 +95,7 @@ class Sites:
         self, site: cst.CSTNode, context: str, slot: Slot, node: cst.BaseExpression, obstacle: str = ""
     ) -> None:
         self.found[site] = []
-        self._add(self.found[site], context, slot, node, IN_F_STRING if self.f_strings else obstacle)
+        self._add(self.found[site], context, slot, node, self.obstacle or obstacle)
 
     def _add(
         self, stores: list[Store | None], context: str, slot: Slot, node: cst.BaseExpression, obstacle: str
@@ -130,7 +132,7 @@ class Sites:
 
     def update(self, slot: Slot, value: Number, update: Update) -> None:
         statement = update.statement
-        self.found[statement] = [Store(COMPOUND, statement.value, value, slot, update=update)]
+        self.found[statement] = [Store(COMPOUND, statement.value, value, slot, self.obstacle, update)]
 
 
 def may_be_number(fact: Fact) -> bool:

@@ -18,57 +18,24 @@ from libcst.metadata import (
     MetadataWrapper,
     PositionProvider,
     Scope,
-    ScopeProvider,
 )
-from libcst.metadata.scope_provider import ScopeVisitor
 
 from convmigrate.core.source import Source
+from convmigrate.languages.python.scopes import Scopes
 
+_INDENTATION: Final = re.compile(r"^[ \t\f]+", re.MULTILINE)
 _INK: Final = re.compile(r"[^ \t\f\r\n\\]")
 
 
-class _Binder(ScopeVisitor):
-    """libcst's scopes with the names that `match` captures, and without following accesses.
-
-    Following them takes quadratic time, and parses string annotations with no bound on their depth.
-    """
-
-    def visit_Call(self, node: cst.Call) -> bool:
-        return True
-
-    def leave_Call(self, original_node: cst.Call) -> None:
-        pass
-
-    def visit_SimpleString(self, node: cst.SimpleString) -> bool:
-        return False
-
-    def visit_ConcatenatedString(self, node: cst.ConcatenatedString) -> bool:
-        return True
-
-    def on_leave(self, original_node: cst.CSTNode) -> None:
-        if type(original_node) in _CAPTURES and (name := captured_name(original_node)):
-            self.scope.record_assignment(name.value, name)
-        super().on_leave(original_node)
-
-
-_CAPTURES: Final = {cst.MatchAs: "name", cst.MatchStar: "name", cst.MatchMapping: "rest"}
-
-
-def captured_name(pattern: cst.CSTNode) -> cst.Name | None:
-    attribute = _CAPTURES.get(type(pattern))
-    return getattr(pattern, attribute) if attribute else None
-
-
-def deleted_targets(target: cst.BaseExpression) -> list[cst.BaseExpression]:
-    if isinstance(target, cst.Tuple | cst.List):
-        return [each for element in target.elements for each in deleted_targets(element.value)]
-    return [target]
-
-
-class _Scopes(ScopeProvider):
-    def visit_Module(self, node: cst.Module) -> bool:
-        node.visit(_Binder(self))
-        return False
+def _parse(text: str) -> cst.Module:
+    try:
+        return cst.parse_module(text)
+    except cst.ParserSyntaxError:
+        # libcst wants each block's indentation to begin with that of the block around it. Python does not.
+        spaced = _INDENTATION.sub(lambda match: match.group().rpartition("\f")[2].expandtabs(), text)
+        if spaced == text:
+            raise
+        return cst.parse_module(spaced)
 
 
 class ParsedFile:
@@ -76,39 +43,29 @@ class ParsedFile:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.module = cst.parse_module(source.text)
+        self.module = _parse(source.text)
         self._wrapper = MetadataWrapper(self.module, unsafe_skip_copy=True)
-        self._scopes = self._wrapper.resolve(_Scopes)
+        self._scopes = self._wrapper.resolve(Scopes)
         self._owners: dict[tuple[Scope, str], Scope | None] = {}
-        # Names that a call may rebind behind the back of the scope that owns them.
-        self.globals: set[str] = set()
-        self.nonlocals: set[str] = set()
-        # Names that `:=` binds from inside a comprehension; libcst gives them the wrong scope.
-        self.untracked: set[str] = set()
-        self.deleted: set[str] = set()
-        self.generators: set[Scope | None] = set()
+        # Variables that other code may rebind behind the back of the scope that owns them.
+        self.shared: set[tuple[Scope | None, str]] = set()
+        self.generators: set[Scope] = set()
         for node, scope in self._scopes.items():
-            kind = type(node)
-            if kind in (cst.Global, cst.Nonlocal, cst.NamedExpr, cst.Yield, cst.Del):
+            if type(node) in (cst.Global, cst.Nonlocal, cst.NamedExpr, cst.Yield):
                 self._note(node, scope)
 
-    def _note(self, node: cst.CSTNode, scope: Scope | None) -> None:
-        if isinstance(node, cst.Global | cst.Nonlocal):
-            shared = self.globals if isinstance(node, cst.Global) else self.nonlocals
-            shared.update(item.name.value for item in node.names)
-        elif isinstance(node, cst.Del):
-            self.deleted.update(
-                name.value for name in deleted_targets(node.target) if isinstance(name, cst.Name)
-            )
-        elif isinstance(node, cst.Yield):
+    def _note(self, node: cst.CSTNode, scope: Scope) -> None:
+        names: list[cst.Name] = []
+        if isinstance(node, cst.Yield):
             self.generators.add(scope)
+        elif isinstance(node, cst.Global | cst.Nonlocal):
+            names = [item.name for item in node.names]
         elif isinstance(node, cst.NamedExpr) and isinstance(scope, ComprehensionScope):
-            self.untracked.add(cst.ensure_type(node.target, cst.Name).value)
+            names = [cst.ensure_type(node.target, cst.Name)]
+        self.shared.update((self.owner(scope, name.value), name.value) for name in names)
 
     def scope(self, node: cst.CSTNode) -> Scope:
-        scope = self._scopes[node]
-        assert scope is not None
-        return scope
+        return self._scopes[node]
 
     def owner(self, scope: Scope, name: str) -> Scope | None:
         """The scope that binds what `name` means in `scope`. None if the file does not bind it."""

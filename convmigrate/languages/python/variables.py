@@ -87,8 +87,6 @@ class Variables:
         return fact.fact if isinstance(fact, Maybe) and not fact.none else fact
 
     def _read(self, scope: Scope, name: str) -> Fact:
-        if name in self.parsed.untracked:
-            return UNKNOWN
         owner = self.parsed.owner(scope, name)
         if owner is None:
             qualified = self.imports.unbound(name)
@@ -104,8 +102,7 @@ class Variables:
         return UNKNOWN if fact is None or (has_fallback and isinstance(fact, Maybe)) else fact
 
     def _follows(self, owner: Scope, name: str) -> bool:
-        shared = self.parsed.globals if isinstance(owner, GlobalScope) else self.parsed.nonlocals
-        return owner in self.frame.scopes and name not in shared
+        return owner in self.frame.scopes and (owner, name) not in self.parsed.shared
 
     def bind(self, name: str, writer: cst.CSTNode, fact: Fact, surely: bool = True) -> None:
         owner = self.parsed.owner(self.scope, name)
