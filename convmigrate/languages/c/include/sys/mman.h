@@ -1,0 +1,12 @@
+#pragma once
+#include <sys/types.h>
+void *mmap(void *, size_t, int, int, int, off_t);
+int munmap(void *, size_t), mprotect(void *, size_t, int), msync(void *, size_t, int);
+#define MAP_FAILED ((void *)-1)
+#define PROT_NONE 0
+#define PROT_READ 1
+#define PROT_WRITE 2
+#define PROT_EXEC 4
+#define MAP_SHARED 1
+#define MAP_PRIVATE 2
+#define MAP_ANONYMOUS 32
