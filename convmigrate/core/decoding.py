@@ -30,7 +30,8 @@ def decode(path: str, data: bytes, fallback: str | None = None) -> Source:
     if 0 in sample:
         little_endian = sample[1::2].count(0) > sample[::2].count(0)
         if sample.count(0) * 8 < len(sample):
-            raise _binary(path)
+            line = sample.count(b"\n", 0, sample.index(0)) + 1
+            raise _binary(path, f" (line {line} has a NUL byte)")
         return _wide(path, data, "utf-16-le" if little_endian else "utf-16-be", b"")
     bom = codecs.BOM_UTF8 if data.startswith(codecs.BOM_UTF8) else b""
     return _attempt(path, data, "utf-8", bom) or _legacy(path, data, bom, fallback)
@@ -44,8 +45,8 @@ def is_byte_encoding(name: str) -> bool:
         return False
 
 
-def _binary(path: str) -> InputError:
-    return InputError(f"{path}: is a binary file, not source text")
+def _binary(path: str, evidence: str = "") -> InputError:
+    return InputError(f"{path}: is a binary file, not source text{evidence}")
 
 
 def _attempt(path: str, data: bytes, encoding: str, bom: bytes) -> Source | None:

@@ -10,7 +10,7 @@ from convmigrate.core.frontend import InputError
 from convmigrate.core.source import Source
 from convmigrate.project.outcome import Report
 
-_MOST_MARKED_LINES: Final = 4
+_MOST_LINES: Final = 4
 # Generated code can have a whole file on one line.
 _MARGIN: Final = 100
 
@@ -29,12 +29,12 @@ def code_rows(finding: Finding, report: Report, context: int) -> list[Row]:
     if source is None:
         return []
     total = len(source.line_starts) - source.text.endswith("\n")
-    last_marked = min(finding.end_line, finding.line + _MOST_MARKED_LINES - 1)
+    last_shown = min(finding.end_line, finding.line + _MOST_LINES - 1)
     rows = []
-    for line in range(max(1, finding.line - context), min(total, last_marked + context) + 1):
+    for line in range(max(1, finding.line - context), min(total, last_shown + context) + 1):
         text = source.line_text(line)
         pieces = [text]
-        if finding.line <= line <= last_marked:
+        if finding.line <= line <= finding.end_line:
             start = finding.column - 1 if line == finding.line else len(text) - len(text.lstrip())
             end = finding.end_column - 1 if line == finding.end_line else len(text)
             pieces = [text[:start], text[start:end], text[end:]]
