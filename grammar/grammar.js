@@ -36,6 +36,7 @@ const separated = (rule, separator = ',') => seq(rule, repeat(seq(separator, rul
 const listOf = rule => optional(separated(rule));
 const prefix = $ => repeat(choice($.modifier, $.metadata));
 const oneOf = rules => (rules.length > 1 ? choice(...rules) : rules[0]);
+const EMPTY_BRACKETS = /\[\s*\]/;
 const digits = /[0-9]('?[0-9])*/;
 const exponent = seq(/[eE][-+]?/, digits);
 
@@ -122,9 +123,11 @@ module.exports = grammar({
     typedef: $ => seq('typedef', field('type', $._type), field('name', $._identifier), ';'),
     funcdef: $ => seq(prefix($), 'funcdef', $._signature, repeat($.attribute), ';'),
     _signature: $ => seq(
-      field('type', $._type), optional(field('reference', '&')), field('name', $._identifier),
+      field('type', $._type), optional(field('reference', '&')),
+      field('name', choice($._identifier, alias($.child_funcdef_name, $.scoped_name))),
       field('parameters', $.parameter_list),
     ),
+    child_funcdef_name: $ => seq($._identifier, choice($.template_arguments, EMPTY_BRACKETS), '::', $._identifier),
 
     // `T a(b);` reads as a prototype and as a variable. The prototype wins, and the front end tells them apart.
     function: $ => prec.dynamic(1, seq(
@@ -197,7 +200,7 @@ module.exports = grammar({
     _type: $ => choice($._bare_type, $.const_type),
     _bare_type: $ => choice($._name, $.primitive_type, $.array_type, $.handle_type),
     const_type: $ => seq('const', field('type', $._bare_type)),
-    array_type: $ => seq(field('type', $._bare_type), token(seq('[', /\s*/, ']'))),
+    array_type: $ => seq(field('type', $._bare_type), EMPTY_BRACKETS),
     handle_type: $ => seq(field('type', $._bare_type), '@', optional('+'), optional('const')),
     primitive_type: _ => choice(...PRIMITIVES),
     any_type: _ => seq(optional('const'), '?', optional('@')),

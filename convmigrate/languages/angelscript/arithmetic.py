@@ -9,7 +9,7 @@ from typing import Any, Final, TypeAlias
 
 from convmigrate.core.numeric import F32, F64, I32, I64, U32, U64, Numeric, integer
 from convmigrate.core.value import Value, operation
-from convmigrate.languages.angelscript.expr import UNSURE, Expr
+from convmigrate.languages.angelscript.expr import UNSURE, VARYING, Expr
 
 Number: TypeAlias = int | float
 BITWISE: Final = frozenset("&|^")
@@ -129,6 +129,18 @@ def unary(symbol: str, operand: Value) -> Value:
     if constant is not None and symbol != "+":
         constant = converted(-constant if symbol == "-" else ~int(constant), type)
     return operation({"-": "neg", "+": "pos"}.get(symbol, symbol), type, [operand], constant)
+
+
+def draws_a_warning(expr: Expr, target: Numeric, is_compared: bool = False) -> bool:
+    """Of the compiler's warnings, those that it also gives where no value is lost, or none that matters."""
+    source, constant = expr.type.numeric, expr.value.constant
+    if source.is_float:
+        return target.is_integer and expr.constness == VARYING
+    if target.is_float and constant is not None and not target.holds(constant):
+        return True
+    if not is_compared or source.is_signed or not (target.is_signed or target.is_float):
+        return False
+    return expr.constness == VARYING or (constant or 0) > source.high // 2
 
 
 def as_float_literal(value: Value, target: Numeric) -> Value:

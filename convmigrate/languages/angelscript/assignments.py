@@ -40,7 +40,7 @@ def assignment(check: Checker, node: Node) -> Expr:
     if not symbol:
         result = _assign(check, node, left, right)
     elif left.type.kind is NUMBER:
-        right = operators.as_number(check, right, left)
+        right = operators.as_number(check, symbol, right, left)
         obstacle = _obstacle(check, left, right, at_start, after_left)
         _compound(check, node, symbol, left, right, obstacle)
         result = Expr(node, left.type)
@@ -106,6 +106,7 @@ def _obstacle(
 
 def _compound(check: Checker, node: Node, symbol: str, left: Expr, right: Expr, obstacle: str) -> None:
     if symbol in arithmetic.SHIFTS:
+        operators.shift_count(check, right)
         return
     if right.type.kind is not NUMBER:
         if right.type.kind is UNKNOWN:
@@ -125,4 +126,8 @@ def _compound(check: Checker, node: Node, symbol: str, left: Expr, right: Expr, 
         if not target.is_enum and (converts(value, target.numeric) or converts(given, computed)):
             site = CompoundSite(check, node, right, target, NUMBERS[computed])
             site.obstacle = obstacle
-            check.tally.conversions.append(Conversion(COMPOUND, value, target.numeric, site))
+            conversion = Conversion(COMPOUND, value, target.numeric, site)
+            conversion.compiler_warns = computed is target.numeric and arithmetic.draws_a_warning(
+                right, computed
+            )
+            check.tally.conversions.append(conversion)

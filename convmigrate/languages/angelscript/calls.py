@@ -12,7 +12,8 @@ from convmigrate.core.value import Value, operation
 from convmigrate.languages.angelscript import arithmetic, names
 from convmigrate.languages.angelscript.checker import Checker
 from convmigrate.languages.angelscript.conversions import convert, convert_unwritten, give_up
-from convmigrate.languages.angelscript.effects import note_call
+from convmigrate.languages.angelscript.declarations import ADD_ON, Function
+from convmigrate.languages.angelscript.effects import is_math, note_call
 from convmigrate.languages.angelscript.expr import ACCESSOR, UNSURE, VARYING, Expr
 from convmigrate.languages.angelscript.host import NAMED_ARGUMENTS_WITH_EQUALS
 from convmigrate.languages.angelscript.index import NAMES, type_ref
@@ -24,6 +25,7 @@ from convmigrate.languages.angelscript.types import (
     FUNCDEF,
     FUNCTIONS,
     INDEXED,
+    LAMBDA,
     NUMBER,
     OBJECT,
     TYPE_NAME,
@@ -34,6 +36,8 @@ from convmigrate.languages.angelscript.types import (
 )
 
 _OUT_ARGUMENT: Final = "an `&out` argument cannot be wrapped; pass a variable of the parameter's type"
+# Marks an add-on's function whose result has another type in some hosts.
+_VARIES: Final = "varies"
 
 
 def call(check: Checker, node: Node) -> Expr:
@@ -96,6 +100,8 @@ def handle_cast(check: Checker, node: Node) -> Expr:
         check.matcher.methods(operand.type, "opCast") or check.matcher.methods(operand.type, "opImplCast")
     )
     type = names.declared_type(check, type_ref(child(node, "type")))
+    if operand.type is LAMBDA:
+        convert(check, operand, type, ARGUMENT)
     return Expr(node, type.qualified(True, type.const or operand.type.const))
 
 
@@ -153,8 +159,8 @@ def apply(
 ) -> Expr:
     """Converts each argument on whose parameter all the choices agree."""
     first = choices[0]
-    is_overloaded = len(candidates) > 1
-    assumed = any("assumed" in each.signature.function.attributes for each in choices) or (
+    is_overloaded = any(not _take_the_same(each, first.signature) for each in candidates)
+    assumed = any(_host_may_overload(check, each.signature.function) for each in choices) or (
         is_overloaded and any(each.expr.assumed for each in arguments)
     )
     for position, (expr, _) in enumerate(arguments):
@@ -176,8 +182,18 @@ def apply(
     if any(each.signature.result.key != result.key for each in choices):
         result = _undecided(choices, arguments, label)
     expr = Expr(node, result)
-    expr.assumed = assumed and result.kind is NUMBER
+    expr.assumed = result.kind is NUMBER and (assumed or _VARIES in first.signature.function.attributes)
     return expr
+
+
+def _host_may_overload(check: Checker, function: Function) -> bool:
+    """Most hosts register math functions of their own, and only a description tells which."""
+    source = function.viewpoint.unit.source
+    return is_math(function) and (source == ADD_ON or not check.module.host.is_described)
+
+
+def _take_the_same(one: Signature, other: Signature) -> bool:
+    return [each.type.key for each in one.formals] == [each.type.key for each in other.formals]
 
 
 def _undecided(choices: list[Choice], arguments: list[Argument], label: str) -> Type:
@@ -243,10 +259,11 @@ def _named_or_assigned(check: Checker, node: Node, candidates: Sequence[Signatur
     is_parameter = not candidates or any(
         formal.name == word for each in candidates for formal in each.formals
     )
-    if setting == 0 or meaning is TYPE_NAME or (setting is None and not is_parameter):
+    is_typed_list = meaning is TYPE_NAME and child(node, "right").type == "initializer_list"
+    if setting == 0 or is_typed_list or (setting is None and not is_parameter):
         return Argument(check.expression(node))
     value = check.expression(child(node, "right"))
-    if setting or meaning.kind is UNKNOWN or meaning is FUNCTIONS:
+    if setting or meaning.kind is UNKNOWN or meaning in (FUNCTIONS, TYPE_NAME):
         return Argument(value, word)
     check.writes += 1
     reason = unknown(f"`{word} = ...` is a named argument for some hosts, and an assignment for others")

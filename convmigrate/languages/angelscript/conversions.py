@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from convmigrate.core.conversion import ARGUMENT, CONDITION, INITIALIZER, Conversion
+from convmigrate.core.conversion import ARGUMENT, COMPARISON, CONDITION, INITIALIZER, Conversion
 from convmigrate.core.numeric import BOOL
 from convmigrate.core.value import Value, converts
 from convmigrate.languages.angelscript import arithmetic, members
@@ -38,7 +38,7 @@ _CHARACTERS: Final = unknown(
 def convert(
     check: Checker, expr: Expr, target: Type, context: str, guard: Guard | None = None, assumed: bool = False
 ) -> None:
-    """`assumed`: the target is a guess in a host that has its own math functions."""
+    """`assumed`: the target rests on a standard function, as `Expr.assumed` does."""
     source = expr.type
     if source.kind is NUMBER and target.kind is NUMBER:
         for arm in expr.arms:
@@ -68,12 +68,16 @@ def convert_number(
     check.tally.sites += 1
     numeric = target.numeric
     value = arithmetic.as_float_literal(expr.value, numeric)
-    interest = check.subject.interest
-    if target.is_enum or not converts(value, numeric) or not interest.may_flag(context, value.type, numeric):
+    if target.is_enum or not converts(value, numeric):
+        return None
+    warns = arithmetic.draws_a_warning(expr, numeric, is_compared=context == COMPARISON)
+    if not warns and not check.subject.interest.may_flag(context, value.type, numeric):
         return None
     site = CastSite(check, expr, target)
     other = arithmetic.as_float_literal(peer.value, numeric) if peer else None
-    check.tally.conversions.append(Conversion(context, value, numeric, site, other))
+    conversion = Conversion(context, value, numeric, site, other)
+    conversion.compiler_warns = warns
+    check.tally.conversions.append(conversion)
     return site
 
 
@@ -129,7 +133,8 @@ def _convert_object(check: Checker, expr: Expr, target: Type, context: str, guar
     match = matcher.match(expr, target)
     if match is None:
         if rule := matcher.required_rule(expr, target):
-            require_cast(check, expr, target, context, rule).guard = guard
+            site = require_cast(check, expr, target, context, rule)
+            site.guard, site.assumed = guard, members.is_standard(target if target.kind is OBJECT else source)
             check.tally.sites += NUMBER in (source.kind, target.kind)
         elif target.kind is NUMBER and source.numeric is not BOOL:
             check.untyped_site(expr.node, misused_string(expr) or _no_conversion(source, target))

@@ -6,12 +6,19 @@ import re
 from typing import Final
 
 from convmigrate.languages.angelscript.checker import Checker
-from convmigrate.languages.angelscript.declarations import ADD_ON, CONSTRUCTORS, SCRIPT
+from convmigrate.languages.angelscript.declarations import CONSTRUCTORS, SCRIPT, Function
 from convmigrate.languages.angelscript.types import Signature
 
 # A host's functions are taken at their word only where the name leaves no doubt.
 _READING_METHODS: Final = frozenset(["opIndex", "length", "size", "isEmpty", "empty", CONSTRUCTORS])
-_MATH: Final = re.compile("abs|a?cos|a?sin|a?tan|atan2|ceil|clamp|exp|floor|max|min|pow|round|sqrt")
+_MATH: Final = re.compile(
+    "a?(cos|sin|tan)h?|atan2|abs|ceil|clamp|exp|floor|fraction|log(10)?|max|min|pow|round|sqrt"
+)
+
+
+def is_math(function: Function) -> bool:
+    viewpoint = function.viewpoint
+    return not viewpoint.owner and not viewpoint.namespace and _MATH.fullmatch(function.name) is not None
 
 
 def note_call(check: Checker, signature: Signature) -> None:
@@ -31,4 +38,4 @@ def _only_reads(signature: Signature) -> bool:
         return True
     if function.viewpoint.owner:
         return name in _READING_METHODS or (signature.is_const and name.startswith("op"))
-    return bool(_MATH.fullmatch(name)) or (source == ADD_ON and "assumed" in function.attributes)
+    return is_math(function)

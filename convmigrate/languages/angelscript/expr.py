@@ -29,7 +29,7 @@ _NO_NUMBER: Final = Value(OTHER)
 class Expr:
     """A constant may still have no known value, as with an enum of the host's.
 
-    assumed     its type rests on the standard math functions, which this host may have replaced
+    assumed     its type rests on a standard function, of which this host may have its own version
     holder      the object whose `opImplConv` gave this number
     items       the elements of a list
     candidates  the functions, or the indexed accessors, that a name stands for

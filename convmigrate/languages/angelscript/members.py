@@ -6,6 +6,7 @@ from typing import Final
 
 from convmigrate.core.limits import LimitError
 from convmigrate.languages.angelscript.declarations import (
+    ADD_ON,
     DERIVED_FROM,
     SCRIPT,
     Declaration,
@@ -53,6 +54,10 @@ def has_keyword(type: Type, keyword: str) -> bool:
 
 def is_scripted(type: Type) -> bool:
     return bool(type.declarations) and type.declarations[0].viewpoint.unit.source == SCRIPT
+
+
+def is_standard(type: Type) -> bool:
+    return bool(type.declarations) and type.declarations[0].viewpoint.unit.source == ADD_ON
 
 
 def derives_from(module: Module, type: Type, base: Type) -> bool:

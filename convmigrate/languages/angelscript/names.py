@@ -222,14 +222,15 @@ def _global(check: Checker, node: Node, path: Path, calling: bool) -> Expr | Non
         surest = module.surest([*variables, *types, *(each.function for each in functions)], viewpoint)
         if calling and any(isinstance(each, Function) for each in surest):
             return _functions(node, functions)
-        if values and (not surest or _outranks(check, values, surest)):
-            return _enum_value(check, node, values)
         accessors = [
             module.signature(each)
             for prefix in ("get_", "set_")
             for each in module.visible(prefixes, prefix + word, viewpoint)
             if isinstance(each, Function)
         ]
+        others = module.surest([*surest, *(each.function for each in accessors)], viewpoint)
+        if values and (not others or _outranks(check, values, others)):
+            return _enum_value(check, node, values)
         meanings = [_value_of(check, node, each) for each in surest if isinstance(each, Variable)]
         if expr := _property(check, node, word, accessors, meanings):
             return expr

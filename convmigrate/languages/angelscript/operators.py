@@ -7,7 +7,7 @@ from typing import Final
 from tree_sitter import Node
 
 from convmigrate.core.conversion import COMPARISON, CONDITIONAL, OPERAND
-from convmigrate.core.numeric import F64, I32, Numeric, integer
+from convmigrate.core.numeric import F64, I32, U32, Numeric, integer
 from convmigrate.core.value import Value, operation
 from convmigrate.languages.angelscript import arithmetic, calls, members
 from convmigrate.languages.angelscript.arithmetic import BITWISE, SHIFTS
@@ -76,10 +76,11 @@ def _operate(check: Checker, node: Node, symbol: str, left: Expr, right: Expr) -
     if left.type.kind is OBJECT or right.type.kind is OBJECT:
         if overloaded := _overloaded(check, node, symbol, left, right):
             return overloaded
-        left, right = as_number(check, left, right), as_number(check, right, left)
+        left, right = as_number(check, symbol, left, right), as_number(check, symbol, right, left)
     if left.type.kind is not NUMBER or right.type.kind is not NUMBER:
         return Expr(node, no_operator(check, symbol, left, right))
     if symbol in SHIFTS:
+        shift_count(check, right)
         value = arithmetic.shifted(symbol, left.value, right.value)
         result = Expr(node, NUMBERS[value.type], value, joint_constness(left, right))
         result.assumed = left.assumed
@@ -123,9 +124,9 @@ def _overloaded(check: Checker, node: Node, symbol: str, left: Expr, right: Expr
     return None
 
 
-def as_number(check: Checker, expr: Expr, peer: Expr) -> Expr:
-    """An object that meets a number becomes one, if it can."""
-    if expr.type.kind is not OBJECT or peer.type.kind is not NUMBER:
+def as_number(check: Checker, symbol: str, expr: Expr, peer: Expr) -> Expr:
+    """An object that meets a number becomes one. For bits, which one depends on the compiler's version."""
+    if expr.type.kind is not OBJECT or peer.type.kind is not NUMBER or symbol in BITWISE or symbol in SHIFTS:
         return expr
     matcher = check.matcher
     if operator := matcher.operand_operator(expr.type):
@@ -159,6 +160,12 @@ def computed_in(check: Checker, symbol: str, left: Expr, right: Expr) -> Numeric
     if symbol == "/" and type and type.is_integer and check.module.host.properties.get(NO_INTEGER_DIVISION):
         return F64
     return type
+
+
+def shift_count(check: Checker, count: Expr) -> None:
+    """It may be any integer, but the compiler also accepts a float."""
+    if count.type.numeric.is_float:
+        convert(check, count, NUMBERS[U32], OPERAND)
 
 
 def has_integer_exponent(symbol: str, left: Expr, right: Expr) -> bool:
@@ -233,6 +240,9 @@ def prefix(check: Checker, node: Node) -> Expr:
     if symbol == "~" and type.numeric.is_float:
         return Expr(node, unknown("`~` is applied to a float"))
     value = arithmetic.unary(symbol, operand.value)
+    if symbol == "~" and (operand.value.constant or 0) < 0:
+        # The compiler warns of this change of sign, though not of one in a variable.
+        convert(check, operand, NUMBERS[value.type], OPERAND)
     same = value.type is type.numeric
     return _assuming(
         operand.assumed, Expr(node, type if same else NUMBERS[value.type], value, operand.constness)
@@ -287,6 +297,12 @@ def _choice_of_numbers(check: Checker, node: Node, left: Expr, right: Expr) -> E
     for arm, peer in ((left, right), (right, left)):
         if site := convert_number(check, arm, type, CONDITIONAL, peer):
             site.assumed = assumed
+            # Version 2.38 converts a constant arm when the program runs, but folds a cast of it.
+            site.keeps_code = arm.constness == VARYING
+            if not site.keeps_code and arithmetic.converted(arm.value.constant or 0, type.numeric) is None:
+                site.refusal = (
+                    site.refusal or "the compiler would fold a cast of this constant to another value"
+                )
     arms = [arithmetic.as_float_literal(each.value, type.numeric) for each in (left, right)]
     expr = Expr(node, type, operation("?:", type.numeric, arms))
     expr.arms = recorded[start:]
@@ -303,4 +319,8 @@ def _type_of_arms(left: Expr, right: Expr) -> Type:
         return unknown("the arms of `?:` are of different enums")
     if a.is_enum or b.is_enum:
         return b if a.is_enum else a
+    for arm, other in ((left, b), (right, a)):
+        # Newer compilers widen an `int8` beside a zero instead, which changes no value.
+        if arm.value.constant == 0 and arm.type.numeric is I32:
+            return other
     return b if number_cost(a, b.numeric) < number_cost(b, a.numeric) else a

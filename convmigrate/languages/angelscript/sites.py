@@ -21,9 +21,9 @@ from convmigrate.languages.angelscript.types import NUMBER, NUMBERS, PRIMITIVES,
 # Whether a call still picks the same function once its argument has this type.
 Guard = Callable[[Type], bool]
 
-_ASSUMED_MATH: Final = (
-    "it depends on the standard math functions, and this host may register its own; "
-    "declare them in as.predefined"
+_ASSUMED: Final = (
+    "it depends on a standard function, of which this host may have its own version; "
+    "describe the host's API in as.predefined"
 )
 _OTHER_OVERLOAD: Final = "a cast would make the call pick another overload"
 _SPLIT: Final = "an #if runs through this expression"
@@ -49,6 +49,7 @@ class CastSite:
         self.source_name = expr.type.label
         self.guard: Guard | None = None
         self.assumed = False
+        self.keeps_code = True
         # The same place, as another configuration or another user of a mixin sees it.
         self.twins: list[Site] = []
 
@@ -70,7 +71,7 @@ class CastSite:
         if self._is_split():
             return NoFix(_SPLIT)
         if self.assumed and self.subject.has_own_host:
-            return NoFix(_ASSUMED_MATH)
+            return NoFix(_ASSUMED)
         if self.guard and not self.guard(self.target):
             return NoFix(_OTHER_OVERLOAD)
         name = self._spelling(self.target)
@@ -92,7 +93,7 @@ class CastSite:
     def _written_out(self, name: str, reshape: bool) -> Fix | NoFix:
         holder, target = self.expr.holder, self.target
         if holder is None:
-            return Fix((self._as_float_literal() or self._wrapped(name),))
+            return Fix((self._as_float_literal() or self._wrapped(name),), self.keeps_code)
         # `T(x)` may call another operator than the compiler did, so that one's type is named first.
         matcher = Matcher(self.subject.module, self.viewpoint)
         given = self.expr.type

@@ -31,7 +31,18 @@ def check_readings(subject: Subject, unit: Unit, readings: Sequence[Reading]) ->
     for reading, tally in zip(readings, tallies, strict=True):
         refusal = _DAMAGED_FILE if _may_have_lost_its_place(reading.root) else ""
         Walk(subject, unit, tally, refusal).declarations(reading.root, Viewpoint(unit), None)
-    return _merged(tallies, _OTHER_BRANCH, lambda position, offset: readings[position].covers(offset))
+    tally = _merged(tallies, _OTHER_BRANCH, lambda position, offset: readings[position].covers(offset))
+    _drop_unlikely_errors(subject, tally)
+    return tally
+
+
+def _drop_unlikely_errors(subject: Subject, tally: Tally) -> None:
+    """Code that only a standard add-on rejects more likely meets the host's own version of it."""
+    doubtful = {each for each in tally.conversions if each.required_rule and _site(each).assumed}
+    if doubtful and subject.has_own_host:
+        first = min(_site(each).node.start_byte for each in doubtful)
+        tally.unknowns["a conversion that the standard add-ons lack is not declared"] = first
+        tally.conversions = [each for each in tally.conversions if each not in doubtful]
 
 
 def _may_have_lost_its_place(root: Node) -> bool:
