@@ -17,6 +17,7 @@ _COMMENT_OR_STRING: Final = re.compile(
 _PATTERN: Final = re.compile(rb"\b(?:case|instanceof)\b(?:[^;{}:?&|=\-]|(?<=[<, ])\?)*+")
 _QUALIFIED_RECORD: Final = re.compile(rb"(?<![\w$.])%s(?:\.%s)++(?=\s*+\()" % (_NAME, _NAME))
 _FURTHER_PATTERNS: Final = re.compile(rb"(?<=\s_)\s*+,[^()]*\s_\s*$")
+_PARENTHESISED_TARGET: Final = re.compile(rb"([;{}]\s*+)\(([^();{}]++)\)(?=\s*+(?:[-+*/%&|^]|<<|>>>?)?=[^=])")
 _ESCAPE: Final = re.compile(rb"\\(?=u+[0-9a-fA-F]{4})")
 _BLANKED: Final = re.compile(
     rb"(?<![\w$)])(?:%s){1,8}(?=\.\.\.)" % _ANNOTATION  # String @Nullable ... names
@@ -30,6 +31,7 @@ def repaired(data: bytes) -> bytes:
     code = _COMMENT_OR_STRING.sub(_emptied, data)
     code = _ESCAPE.sub(b"_", code)
     code = _BLANKED.sub(_blank, code)
+    code = _PARENTHESISED_TARGET.sub(rb"\1 \2 ", code)
     return _PATTERN.sub(_plain_pattern, code)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from convmigrate.languages.java.checker.inference import Inference, Signature, spread
 from convmigrate.languages.java.checker.members import (
@@ -14,7 +14,7 @@ from convmigrate.languages.java.checker.members import (
 )
 from convmigrate.languages.java.checker.overloads import Choice
 from convmigrate.languages.java.code.expressions import Call, New, This
-from convmigrate.languages.java.library.classfile import PUBLIC
+from convmigrate.languages.java.library.classfile import NATIVE, PUBLIC
 from convmigrate.languages.java.symbols.declared import local_class
 from convmigrate.languages.java.symbols.scopes import Scope, find_member_class
 from convmigrate.languages.java.symbols.subtyping import capture
@@ -27,6 +27,7 @@ from convmigrate.languages.java.symbols.types import (
     Type,
     Wildcard,
     erasure,
+    is_object,
     leaves,
     upper_bounds,
 )
@@ -34,6 +35,8 @@ from convmigrate.languages.java.syntax import parts
 
 if TYPE_CHECKING:
     from convmigrate.languages.java.checker.typer import Typer
+
+_HANDLES: Final = ("java/lang/invoke/MethodHandle", "java/lang/invoke/VarHandle")
 
 
 class Calls:
@@ -61,9 +64,8 @@ class Calls:
             built = scope.owner.supertypes() if call.name == "super" else [scope.owner.this_type()]
             return constructors(built[0], scope, False, by_subclass=True) if built else Candidates([], False)
         if call.target is None:
-            found = methods_named(call.name, scope)
-            if call.name != "getClass" or scope.owner is None:
-                return found
+            if call.name != "getClass" or call.arguments or scope.owner is None:
+                return methods_named(call.name, scope)
             return self.methods_of(scope.owner.raw, call.name, scope, False)
         site = self._typer.qualifier_type(call.target)
         return self.methods_of(site, call.name, scope, not isinstance(call.target, This))
@@ -108,6 +110,14 @@ class Calls:
             return False
         method = methods[0].method
         return any(each in method.type_parameters for each in leaves(method.result))
+
+    def is_signature_polymorphic(self, call: Call) -> bool:
+        """Such a call has the type that it is cast to (JLS 15.12.3)."""
+        methods = [each.method for each in self.choice(call).methods]
+        return any(
+            each.owner.name in _HANDLES and each.flags & NATIVE and each.varargs and is_object(each.result)
+            for each in methods
+        )
 
     def signature(self, call: Call, target: Type | None) -> Signature:
         """Where several methods are possible, it has only the types on which they agree."""

@@ -48,6 +48,7 @@ class Solver(Subtyping):
                 return
             # What the variable depends on goes first, unless that depends on it in turn.
             group = dependencies([variable])
+            self.spend(len(group))
             dependents = _dependents(variable, group)
             earlier = [each for each in group if each not in dependents]
             for each in earlier:

@@ -44,11 +44,8 @@ from convmigrate.languages.java.symbols.scopes import Scope, SourceVariable
 from convmigrate.languages.java.symbols.subtyping import as_super, capture
 from convmigrate.languages.java.symbols.types import (
     BOOLEAN,
-    BYTE,
-    CHAR,
     INT,
     NULL,
-    SHORT,
     UNKNOWN,
     ArrayType,
     ClassType,
@@ -234,15 +231,20 @@ class Typer:
         numbers = [each for each in plain if isinstance(each, Primitive) and each.rank]
         if len(numbers) < len(plain):
             return self.solver.lub([self.solver.boxed(each) for each in types])
-        for small in (BYTE, CHAR, SHORT):
-            pairs = zip(numbers, arms, strict=True)
-            if small in numbers and all(self._fits(arm, number, small) for number, arm in pairs):
-                return small
-        return promoted(max(numbers, key=lambda each: each.rank))
+        widest = max(numbers, key=lambda each: each.rank)
+        if widest is INT:
+            return self._small_type(numbers, arms) or INT
+        return widest if all(each.widens_to(widest) for each in numbers) else INT
 
-    def _fits(self, arm: Expression, number: Primitive, small: Primitive) -> bool:
-        constant = self.constant_of(arm) if number is INT else None
-        return number.widens_to(small) if constant is None else small.numeric.holds(constant)
+    def _small_type(self, numbers: list[Primitive], arms: Sequence[Expression]) -> Primitive | None:
+        """The one type below int, if it holds all the ints. To javac, each constant is a type of its own."""
+        typed = [(number, self.constant_of(arm)) for number, arm in zip(numbers, arms, strict=True)]
+        small = [each for each in typed if each[0] is not INT]
+        type = small[0][0]
+        if len(small) > 1 and set(small) != {(type, None)}:
+            return None
+        ints = [constant for number, constant in typed if number is INT]
+        return type if all(each is not None and type.numeric.holds(each) for each in ints) else None
 
     def is_poly(self, expression: Expression) -> bool:
         """Whether its type depends on its target, where it has one (JLS 15.2)."""

@@ -178,10 +178,13 @@ class Collector:
         common = typer.type_of(expression)
         if not isinstance(common, Primitive):
             return
+        expected = number_in(target.type) if target else None
         for index, number in enumerate(numbers):
             if self._may_flag(CONDITIONAL, number, common):
                 site = ArmSite(typer, arms[index], number, common, arms)
-                self._add(CONDITIONAL, site, arms[index - 1])
+                conversion = self._add(CONDITIONAL, site, arms[index - 1])
+                if conversion is not None and expected is not None:
+                    conversion.expected = expected.numeric
 
     def compound(self, assignment: Assignment) -> None:
         typer, right = self._typer, assignment.right

@@ -48,7 +48,11 @@ _MODULAR: Final = frozenset("+-*&|^")
 _SUFFIXES: Final = {LONG: "L", FLOAT: "f", DOUBLE: ".0"}
 _DECIMAL_INTEGER: Final = re.compile(r"0|[1-9][0-9_]*")
 _OPERATOR: Final = re.compile(rb"[-+*/%&|^]=[ \t]*")
-_LINE_BREAK: Final = re.compile(r"\s*\n\s*")
+
+
+def _on_one_line(text: str) -> str:
+    first, *lines = (line.strip() for line in text.split("\n"))
+    return first + "".join(line if line.startswith(".") else f" {line}" for line in lines if line)
 
 
 class CastSite:
@@ -93,7 +97,8 @@ class CastSite:
         suffix = self.suffix(expression)
         if suffix is not None:
             return self.edit(expression.start, expression.end, "", suffix)
-        cast = f"({self.target.name}) "
+        follows_keyword = self.file.data[expression.start - 1 : expression.start].isalpha()
+        cast = f"{' ' * follows_keyword}({self.target.name}) "
         type = self.typer.type_of(expression)
         number = number_in(type)
         if number is not None and number is not type and not number.widens_to(self.target):
@@ -153,7 +158,9 @@ class ArmSite(CastSite):
         self._arms = arms
 
     def fix(self, reshape: bool) -> Fix | NoFix:
-        if self.target is not INT or keeps_common_type(self.typer, self._arms, self.expression, self.target):
+        if self.target.rank > INT.rank or keeps_common_type(
+            self.typer, self._arms, self.expression, self.target
+        ):
             return super().fix(reshape)
         return Fix(tuple(self.cast(arm) for arm in self._arms if self.typer.type_of(arm) is not self.target))
 
@@ -205,7 +212,7 @@ class CompoundSite(CastSite):
         is_looser = isinstance(right, _LOOSER_THAN_A_CAST) and not (
             isinstance(right, Binary) and PRECEDENCE[right.operator] > PRECEDENCE[operator]
         )
-        before = f"= ({self.target.name}) ({_LINE_BREAK.sub('', text)} {operator} {'(' * is_looser}"
+        before = f"= ({self.target.name}) ({_on_one_line(text)} {operator} {'(' * is_looser}"
         written = _OPERATOR.match(self.file.data, assignment.operator_start)
         end = written.end() if written else assignment.operator_start
         before = before.rstrip() if self.file.data[end] in b"\r\n" else before

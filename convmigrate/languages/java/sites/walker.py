@@ -7,6 +7,7 @@ from typing import Final
 from tree_sitter import Node
 
 from convmigrate.core.conversion import ARGUMENT, ASSIGNMENT, CASE, INDEX, INITIALIZER, RETURN
+from convmigrate.core.limits import LimitError
 from convmigrate.languages.java.checker.typer import Typer, array_element
 from convmigrate.languages.java.code import statements
 from convmigrate.languages.java.code.binder import bind, value_of
@@ -75,9 +76,20 @@ class Walker:
         self._typer = typer
         self._collector = collector
         self._focus = focus
+        self._position = 0
 
     def file(self) -> None:
-        scope = self._typer.top_scope
+        file = self._typer.top_scope.file
+        try:
+            self._top_level(self._typer.top_scope)
+        except LimitError as error:
+            raise LimitError(str(error), file.source.path, file.line(self._position)) from None
+
+    def _begin(self, statement: Node) -> None:
+        self._position = statement.start_byte
+        self._typer.solver.begin_statement()
+
+    def _top_level(self, scope: Scope) -> None:
         root = scope.file.root
         if not root.is_error and child_of_type(root, "method_declaration"):
             self._class(SourceClass("Main", root, scope))
@@ -104,6 +116,7 @@ class Walker:
 
     def _member(self, member: Node, symbol: SourceClass) -> None:
         kind, scope = member.type, symbol.scope
+        self._begin(member)
         self._annotations(modifiers(member), scope)
         if kind in FIELD_DECLARATIONS:
             for declarator in member.children_by_field_name("declarator"):
@@ -162,6 +175,7 @@ class Walker:
         for root in roots:
             if not self._focus.touches(root.node.start_byte, root.node.end_byte):
                 continue
+            self._begin(root.node)
             if root.variable is not None:
                 self._annotations(modifiers(root.node), root.scope)
                 self._variable(root.variable, root.node)
@@ -221,8 +235,8 @@ class Walker:
             self._new_array(expression, target)
         elif isinstance(expression, Lambda):
             self._lambda(expression, target or Target(UNKNOWN, ""))
-        elif isinstance(expression, Cast) and isinstance(bare(expression.operand), Lambda | MethodReference):
-            self.visit(expression.operand, Target(expression.target, ""))
+        elif isinstance(expression, Cast):
+            self._cast(expression)
         else:
             for operand in expression.operands():
                 self.visit(operand, None)
@@ -232,6 +246,12 @@ class Walker:
                 self._collector.compound(expression)
             elif isinstance(expression, MethodReference) and target is not None:
                 self._collector.method_reference(expression, target.type)
+
+    def _cast(self, cast: Cast) -> None:
+        inner = bare(cast.operand)
+        self.visit(inner, Target(cast.target, "") if isinstance(inner, Lambda | MethodReference) else None)
+        if isinstance(inner, Call) and self._typer.calls.is_signature_polymorphic(inner):
+            inner.type = cast.target
 
     def _arms(self, expression: Conditional | Switch, target: Target | None) -> None:
         if isinstance(expression, Switch):

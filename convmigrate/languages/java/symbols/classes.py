@@ -89,7 +89,7 @@ class ClassTable:
         return CompiledClass(file, self.load) if file else None
 
     def _built_in(self, package: str, name: str) -> ClassSymbol | None:
-        file = _built_in_packages().get(package)
+        file = built_in_packages().get(package)
         if file is None or name not in file.classes:
             return None
         symbol = self.declared(file, name)
@@ -156,7 +156,7 @@ def _is_importable(symbol: ClassSymbol, declaration: Import, file: ParsedFile) -
 
 
 @cache
-def _built_in_packages() -> dict[str, ParsedFile]:
+def built_in_packages() -> dict[str, ParsedFile]:
     path = os.path.join(os.path.dirname(__file__), "builtin.txt")
     with open(path, "rb") as stream:
         texts = stream.read().split(b"\npackage ")[1:]

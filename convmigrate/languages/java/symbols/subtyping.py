@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Final
 
+from convmigrate.core.limits import LimitError
 from convmigrate.languages.java.library.classfile import FINAL
 from convmigrate.languages.java.symbols.types import (
     NULL,
@@ -25,9 +26,9 @@ from convmigrate.languages.java.symbols.types import (
 )
 
 ARRAY_SUPERTYPES: Final = ("java/lang/Object", "java/lang/Cloneable", "java/io/Serializable")
-# Subtyping with wildcards is undecidable. Past these limits, the answer is a doubt.
+# Subtyping with wildcards is undecidable. Past this depth, the answer is a doubt.
 _MAX_DEPTH: Final = 100
-_MAX_BOUNDS: Final = 200
+_MAX_STEPS: Final = 1_000_000
 
 
 def as_super(type: Type, symbol: ClassSymbol) -> ClassType | None:
@@ -83,6 +84,16 @@ class Subtyping:
     def __init__(self) -> None:
         self.doubts = 0
         self._depth = 0
+        self._steps = 0
+
+    def begin_statement(self) -> None:
+        self._steps = 0
+
+    def spend(self, steps: int) -> None:
+        """Overloads and inference can take exponential time, so each statement has a budget."""
+        self._steps += steps
+        if self._steps > _MAX_STEPS:
+            raise LimitError(f"typing one statement takes more than the limit of {_MAX_STEPS:,} steps")
 
     def doubt(self) -> bool:
         self.doubts += 1
@@ -93,6 +104,7 @@ class Subtyping:
             return low is not UNKNOWN or self.doubt()
         if self._depth > _MAX_DEPTH:
             return self.doubt()
+        self.spend(1)
         self._depth += 1
         try:
             return self._is_subtype(_current(low), _current(high))
@@ -195,8 +207,9 @@ class Subtyping:
         return self.is_same(first, second)
 
     def _add(self, bounds: list[Type], bound: Type) -> bool:
-        """False if the bound says nothing new. One too many makes the variable unknown."""
-        if len(bounds) >= _MAX_BOUNDS or self._depth > _MAX_DEPTH:
+        """False if the bound says nothing new."""
+        self.spend(1 + len(bounds) // 16)
+        if self._depth > _MAX_DEPTH:
             bound = UNKNOWN
         if bound is UNKNOWN:
             self.doubt()

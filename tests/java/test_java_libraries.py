@@ -1,0 +1,214 @@
+"""Class files in folders, jars and each layout of a JDK, whole and damaged."""
+
+import json
+import random
+import shutil
+import zipfile
+
+import pytest
+from support import check_json, run_cli
+
+from convmigrate.core.frontend import Environment
+from convmigrate.core.options import JavaOptions, LanguageOptions
+from convmigrate.languages.java import open_front_end
+from convmigrate.languages.java.analysis import Analyser
+from convmigrate.languages.java.checker.members import constructors, member_methods
+from convmigrate.languages.java.library.classfile import MAX_CLASS_BYTES
+from convmigrate.languages.java.library.jimage import ModuleImage
+from convmigrate.languages.java.symbols.classes import built_in_packages
+from convmigrate.languages.java.symbols.types import ArrayType, ClassType, erasure, number_in
+from convmigrate.project.cache import DiskStore
+from convmigrate.project.files import DiskFiles
+from convmigrate.rules import Judge, load_model
+
+LIBRARY = """package lib;
+public class Store<K extends Comparable<K>> extends java.util.HashMap<K, Long> {
+    public static final int SMALL = 3, LARGE = 300;
+    public static final double größe = 0.5;
+    public class Cursor<V> { public Cursor(long a) {} public <R extends V> R get(R... all) { return null; } }
+    public class Plain { public Plain(long a) {} public K key() { return null; } }
+    public record Sample(float weight) {}
+    public interface Task<T> { T run(short input); }
+    public static <T> T run(Task<T> task) { return null; }
+}"""
+USER = """import lib.Store;
+class User { void f(byte b, Store<Double> store, Store.Sample sample) {
+    b += Store.SMALL;
+    b += Store.LARGE;
+    b += Store.größe;
+    b += store.get(1.0);
+    b += store.new Cursor<Float>(1).get(2f);
+    b += store.new Plain(1).key();
+    b += sample.weight();
+    b += Store.run(input -> input * 2L);
+} }"""
+EXPECTED = ["int", "double", "long", "float", "double", "float", "long"]
+TIMER = "class A { void f(int n, java.util.Date date) { n += date.getTime(); } }"
+
+
+@pytest.fixture(scope="module")
+def classes(tmp_path_factory, jdk):
+    folder = tmp_path_factory.mktemp("library")
+    (folder / "Store.java").write_text(LIBRARY, encoding="utf-8")
+    jdk.compile(folder)
+    return {
+        path.relative_to(folder / "classes").as_posix(): path.read_bytes() for path in folder.rglob("*.class")
+    }
+
+
+def write_archive(path, entries, header=b""):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(header)
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in entries.items():
+            archive.writestr(name, data)
+
+
+def write_folder(folder, entries):
+    for name, data in entries.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+
+
+def sources(report):
+    return [each["from"]["name"] for each in report["findings"]]
+
+
+def environment(folder, *class_path):
+    options = LanguageOptions(java=JavaOptions(tuple(map(str, class_path))))
+    return Environment(DiskFiles(), DiskStore(False), Judge(load_model("go")), options, str(folder), ())
+
+
+@pytest.mark.parametrize("entry", ["jars/lib.jar", "jars/*", "classes"])
+def test_the_class_path_is_read_and_watched(project, classes, entry):
+    folder = project({"User.java": USER})
+    for entries, expected in ((classes, EXPECTED), ({"lib/Store.class": b"junk"}, [])):
+        write_archive(folder / "jars" / "lib.jar", entries)
+        write_folder(folder / "classes", entries)
+        report = check_json(folder, "--classpath", entry)
+        assert sources(report) == expected
+        assert any("lib/Store.class in" in each["message"] for each in report["gaps"]) == (not expected)
+
+
+def test_bad_jars_are_named_and_passed_over(project, classes):
+    folder = project({"User.java": USER, "lib/1-text.jar": "not a zip"})
+    write_archive(folder / "lib" / "2-huge.jar", {"lib/Store.class": bytes(MAX_CLASS_BYTES + 1)})
+    write_archive(folder / "lib" / "3-good.jar", classes)
+    report = check_json(folder, "--classpath", "lib/*")
+    assert sources(report) == EXPECTED
+    named = {each["kind"]: each["message"] for each in report["gaps"]}
+    assert "1-text.jar cannot be read" in named["unknown-type"]
+    assert "2-huge.jar cannot be read" in named["limit"]
+
+
+def test_a_missing_class_path_entry_is_an_error(project):
+    done = run_cli("check", "--classpath", "absent.jar", cwd=project({"User.java": USER}))
+    assert (done.returncode, "absent.jar" in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+
+
+@pytest.mark.parametrize("layout", ["jre/lib/rt.jar", "lib/rt.jar", "jmods/java.base.jmod", "lib/modules"])
+def test_each_layout_of_a_jdk(project, jdk, layout):
+    folder = project({"code/A.java": TIMER, "home/lib/keep": ""})
+    image = jdk.home / "lib" / "modules"
+    names = [
+        "java/lang/Object",
+        "java/lang/Cloneable",
+        "java/lang/Comparable",
+        "java/io/Serializable",
+        "java/util/Date",
+    ]
+    entries = {f"{name}.class": ModuleImage(str(image)).read(name) for name in names}
+    if layout.endswith(".jar"):
+        write_archive(folder / "home" / layout, entries)
+    elif layout.endswith(".jmod"):
+        write_archive(
+            folder / "home" / layout, {f"classes/{n}": data for n, data in entries.items()}, b"JM\1\0"
+        )
+        (folder / "home" / "lib" / "modules").write_bytes(b"a damaged image")
+    else:
+        (folder / "home" / layout).symlink_to(image)
+    done = run_cli(
+        "check", "--format", "json", cwd=folder / "code", env={"JAVA_HOME": str(folder / "home"), "PATH": ""}
+    )
+    assert sources(json.loads(done.stdout)) == ["long"]
+
+
+def damaged(data, generator):
+    data = bytearray(data)
+    for _ in range(generator.choice([1, 1, 2, 8])):
+        at = generator.randrange(len(data))
+        if generator.random() < 0.1:
+            del data[at + 1 : at + generator.choice([2, 9, len(data)])]
+        else:
+            data[at] = generator.choice([*b"\0\1\xff<>;:.[TLV*+()$", generator.randrange(256)])
+    return bytes(data)
+
+
+def analyse_fully(folder, *class_path):
+    analysis = open_front_end(environment(folder, *class_path)).analyse(str(folder / "User.java"))
+    return [each.site.fix(False) for each in analysis.conversions], analysis.gaps
+
+
+def test_damaged_class_files_and_jars_give_gaps(project, classes):
+    folder, generator, with_gaps = project({"User.java": USER}), random.Random(1), 0
+    for attempt in range(300):
+        name = generator.choice(sorted(classes))
+        jar = folder / "lib.jar"
+        write_archive(jar, {**classes, name: damaged(classes[name], generator)})
+        if attempt % 5 == 0:
+            jar.write_bytes(damaged(jar.read_bytes(), generator))
+        with_gaps += bool(analyse_fully(folder, jar)[1])
+    assert with_gaps > 50
+
+
+def test_damaged_sources_give_gaps(tmp_path, jdk, java_fixtures):
+    generator, with_gaps = random.Random(2), 0
+    texts = [path.read_text(encoding="utf-8").split(" ") for path in sorted(java_fixtures.rglob("*.java"))]
+    shutil.copytree(java_fixtures / "typing", tmp_path, dirs_exist_ok=True)
+    for _ in range(60):
+        words = list(generator.choice(texts))
+        for _ in range(3):
+            words[generator.randrange(len(words))] = generator.choice(["", *generator.sample(words, 3)])
+        (tmp_path / "User.java").write_text(" ".join(words), encoding="utf-8")
+        with_gaps += bool(analyse_fully(tmp_path)[1])
+    assert with_gaps > 20
+
+
+def spelled(type):
+    type = erasure(type)
+    if isinstance(type, ArrayType):
+        return spelled(type.element) + "[]"
+    return type.symbol.name if isinstance(type, ClassType) else type.name
+
+
+def overloads(typer, symbol, name):
+    """Each one's result, by its parameters. An override may narrow a reference, so those are all alike."""
+    site, scope = symbol.this_type(), typer.top_scope
+    found = constructors(site, scope, False, False) if name == "<init>" else member_methods(site, name, scope)
+    return {
+        tuple(map(spelled, each.erased_parameters())): number_in(each.method.result) for each in found.found
+    }
+
+
+def test_the_built_in_signatures_are_those_of_the_jdk(project, modern_jdk, monkeypatch):
+    folder = project({"A.java": ""})
+    typers = []
+    for home in (str(modern_jdk.home), ""):
+        monkeypatch.setenv("JAVA_HOME", home)
+        monkeypatch.setenv("PATH", "")
+        analyser = Analyser(environment(folder))
+        typers.append(analyser.typer_for(analyser.parse(str(folder / "A.java"))))
+    real, built_in = typers
+    names = [f"{package}/{name}" for package, file in built_in_packages().items() for name in file.classes]
+    assert len(names) > 40
+    for name in names:
+        ours, theirs = built_in.table.load(name), real.table.load(name)
+        assert {each.name for each in ours.ancestors()} == {each.name for each in theirs.ancestors()} & {
+            *names
+        }
+        for method in {each for ancestor in theirs.ancestors() for each in ancestor.method_names()}:
+            if method == "<init>" and method not in ours.method_names():
+                continue
+            stated, actual = overloads(built_in, ours, method), overloads(real, theirs, method)
+            counts = {len(each) for each in (stated if ours.excerpt else actual)}
+            assert stated == {key: actual[key] for key in actual if len(key) in counts}, (name, method)
