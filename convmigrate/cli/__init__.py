@@ -79,7 +79,9 @@ def main() -> NoReturn:
     except InputError as error:
         status = terminal.fail(str(error))
     except OSError as error:
-        status = terminal.fail(f"{error.filename or 'the working directory'}: {error.strerror or error}")
+        # Only `getcwd` misses a file without naming it.
+        unnamed = "the working directory" if isinstance(error, FileNotFoundError) else "input or output"
+        status = terminal.fail(f"{error.filename or unnamed}: {error.strerror or error}")
     except MemoryError:
         status = terminal.fail("out of memory")
     except Exception as error:

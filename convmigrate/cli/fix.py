@@ -49,6 +49,8 @@ def fix(**flags: Any) -> int:
     require_safe_output(flags)
     writing = flags["write"] or flags["interactive"]
     groups, choose = projects(flags), _chooser(flags)
+    if flags["verify"] and terminal.is_terminal(sys.stderr):
+        terminal.note("Verifying takes about three builds of the affected files.")
     with terminal.progress_bar() as progress:
         plans = [
             Fixer(Run(paths, settings, progress), flags["casts_only"], flags["verify"], writing).plan(choose)

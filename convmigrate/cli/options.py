@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Final, TypeVar
+from typing import Any, Final
 
 import click
 from click.shell_completion import CompletionItem
@@ -21,7 +21,6 @@ from convmigrate.rules import RULES, model_names
 
 # The parsed options of a command, by name.
 Flags = dict[str, Any]
-_T = TypeVar("_T")
 _MACRO_ORDER: Final = "convmigrate.macro_order"
 
 
@@ -167,10 +166,6 @@ def projects(flags: Flags) -> list[tuple[list[str], Settings]]:
     return [(paths, _overridden(settings, flags, paths)) for paths, settings in groups]
 
 
-def _given(value: _T | None, otherwise: _T) -> _T:
-    return otherwise if value is None else value
-
-
 def _absolute(paths: Iterable[str]) -> tuple[str, ...]:
     return tuple(os.path.realpath(path) for path in paths if path)
 
@@ -220,9 +215,7 @@ def _c_options(options: COptions, flags: Flags) -> COptions:
     order = click.get_current_context().meta[_MACRO_ORDER]
     macro_flags = tuple(("-D" if name == "defines" else "-U") + next(values[name]) for name in order)
     # A header that is not in the working directory is looked for on the include path, as cc does.
-    forced = tuple(
-        os.path.realpath(_located(name, flags["include_dirs"], options)) for name in flags["include"]
-    )
+    forced = tuple(os.path.realpath(name) if os.path.isfile(name) else name for name in flags["include"])
     portable_to = tuple(name for name in flags["portable_to"] if name != "none")
     return COptions(
         include_dirs=_absolute(flags["include_dirs"]) + options.include_dirs,
@@ -238,11 +231,6 @@ def _c_options(options: COptions, flags: Flags) -> COptions:
     )
 
 
-def _located(name: str, include_dirs: Sequence[str], options: COptions) -> str:
-    candidates = (os.path.join(folder, name) for folder in ("", *include_dirs, *options.include_dirs))
-    return next(filter(os.path.isfile, candidates), name)
-
-
 def _existing(path: str | None) -> str | None:
     if path and not os.path.exists(path):
         raise InputError(f"{path}: no such file or folder")
@@ -250,8 +238,9 @@ def _existing(path: str | None) -> str | None:
 
 
 def _angelscript_options(options: AngelScriptOptions, flags: Flags) -> AngelScriptOptions:
+    literals = flags["character_literals"]
     return AngelScriptOptions(
         predefined=tuple(filter(None, map(_existing, flags["predefined"]))) or options.predefined,
-        character_literals=_given(flags["character_literals"], options.character_literals),
+        character_literals=options.character_literals if literals is None else literals,
         modules=tuple(_absolute(each.split(",")) for each in flags["module"]) or options.modules,
     )

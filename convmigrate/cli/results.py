@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shlex
 import sys
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from convmigrate.cli import terminal
 from convmigrate.cli.options import Flags
@@ -49,14 +49,13 @@ def exit_status(report: Report, settings: Settings) -> int:
     return 2 if report.errors else int(bool(report.findings or (settings.fail_on_gaps and report.gaps)))
 
 
-def next_command(words: str, without: Collection[str] = ()) -> str:
+def next_command(words: str) -> str:
     """The command line of this run with another command, to suggest. Output options are left out."""
-    with_value, alone = ("--format", "--output", "-o"), ("--statistics", *without)
     kept, arguments = [], iter(sys.argv[2:])
     for argument in arguments:
-        if argument in with_value:
+        if argument in ("--format", "--output", "-o"):
             next(arguments, None)
-        elif argument not in alone and not argument.startswith(("--format=", "--output=", "-o")):
+        elif not argument.startswith(("--statistics", "--format=", "--output=", "-o")):
             kept.append(argument)
     rest = shlex.join(kept)
     if len(rest) > _LONGEST_HINT or printable(rest) != rest:

@@ -67,8 +67,9 @@ def order(finding: Finding) -> tuple[str, int, int, int, int, str, str]:
 
 def _representatives(views: _Views) -> list[Finding]:
     """For each rule, the findings of the first unit that sees the worst risk."""
-    if len(views) == 1:
-        return next(iter(views.values()))
+    first, *others = views.values()
+    if others.count(first) == len(others):
+        return first
     chosen = []
     for rule in sorted({finding.rule for view in views.values() for finding in view}):
         groups = ([finding for finding in view if finding.rule == rule] for view in views.values())
@@ -81,7 +82,7 @@ def _disagreement(finding: Finding, views: _Views, readers: Sequence[Unit]) -> s
         return None
     for unit in readers:
         theirs = views.get(unit.path, ())
-        if any(each.fix == finding.fix for each in theirs):
+        if finding in theirs or any(each.fix == finding.fix for each in theirs):
             continue
         if theirs or unit.reaches(finding.path, finding.line):
             name = os.path.basename(unit.path)

@@ -27,16 +27,20 @@ class Trial:
 
     def faults(self, fixes: Sequence[Fix], readers: Mapping[Fix, set[str]]) -> dict[Fix, str]:
         """Why each rejected fix fails. `readers` are its units, each of which compiled before."""
-        faults = self._sift([fix for fix in fixes if fix.is_cast], readers, same_code=True)
-        if not all(fix.is_cast for fix in fixes):
-            faults |= self._sift([fix for fix in fixes if fix not in faults], readers, same_code=False)
-        return faults
+        casts, others = [fix for fix in fixes if fix.is_cast], [fix for fix in fixes if not fix.is_cast]
+        faults = self._sift(casts, {unit for fix in casts for unit in readers[fix]}, readers, same_code=True)
+        # The casts come first, so that bisection blames what was added to them.
+        together = [fix for fix in casts if fix not in faults] + others
+        units = {unit for fix in others for unit in readers[fix]}
+        return faults | self._sift(together, units, readers, same_code=False)
 
-    def _sift(self, fixes: list[Fix], readers: Mapping[Fix, set[str]], same_code: bool) -> dict[Fix, str]:
+    def _sift(
+        self, fixes: list[Fix], units: set[str], readers: Mapping[Fix, set[str]], same_code: bool
+    ) -> dict[Fix, str]:
         """Ends only when all that is left passes together. Meanwhile, one failing unit is built at a time."""
         faults: dict[Fix, str] = {}
-        while fixes:
-            failures = self._failures(fixes, set().union(*(readers[fix] for fix in fixes)), same_code)
+        while fixes and units:
+            failures = self._failures(fixes, units, same_code)
             if not failures:
                 break
             known = len(faults)

@@ -79,7 +79,7 @@ def _copy_metadata(path: str, copy: str, status: os.stat_result) -> None:
 
 def _write_in_place(path: str, data: bytes, old: bytes, status: os.stat_result) -> None:
     """A rename would part the file from its other hard links. A backup stands beside it meanwhile."""
-    with _staged(path, old, status, "backup"), open(path, "r+b", buffering=0) as file:
+    with _staged(path, old, status, "backup") as backup, open(path, "r+b", buffering=0) as file:
 
         def fill(content: bytes) -> None:
             file.seek(0)
@@ -91,5 +91,9 @@ def _write_in_place(path: str, data: bytes, old: bytes, status: os.stat_result) 
         try:
             fill(data)
         except BaseException:
-            fill(old)
+            try:
+                fill(old)
+            except BaseException:
+                # On a full copy-on-write disk even that can fail. The content matters more than the link.
+                os.replace(backup, path)
             raise

@@ -90,6 +90,17 @@ def test_macro_flags_keep_their_order_and_take_attached_values(tmp_path):
     assert places(tmp_path, "-D", "X=2", "-U", "X") == []
 
 
+def test_language_flags_reach_the_front_ends(tmp_path):
+    source = f"#ifdef ONE\n{NARROWING}#endif\n#include <word.h>\nint g(word w) {{ return w + FIRST; }}\n"
+    headers = {"inc/word.h": "typedef long word;\n", "inc/first.h": "#define FIRST 1\n"}
+    write_tree(tmp_path, {"a.c": source, **headers})
+    flags = ["a.c", "-Iinc", "--include", "first.h"]
+    assert places(tmp_path, *flags, "--target", "ilp32,lp64") == ["a.c:5"]
+    assert places(tmp_path, *flags, "--target=ilp32", "--define-set", "", "--define-set", "ONE,TWO=2") == [
+        "a.c:2"
+    ]
+
+
 def test_gaps_are_counted_listed_and_can_fail_the_run(tmp_path):
     write_tree(tmp_path, {"a.c": '#include "nowhere.h"\n'})
     quiet = run_cli("check", cwd=tmp_path)

@@ -1,10 +1,18 @@
 """Configuration files, and which files a run looks at."""
 
+import os
+import random
+import re
+from itertools import product
+from pathlib import Path
+
 import pytest
 from support import NARROWING, NARROWING_FIXED, check_json, git, places, run_cli, write_tree
 
-from convmigrate import InputError, load_settings
+from convmigrate import InputError, Settings, load_settings
 from convmigrate.core.options import AngelScriptOptions, COptions, JavaOptions, LanguageOptions
+from convmigrate.project.discovery import Targets
+from convmigrate.project.settings import Glob
 
 TWO_RULES = NARROWING + "unsigned g(int x) { return x; }\n"
 
@@ -48,6 +56,26 @@ def test_discovery(tmp_path):
         "sub/top.c:1",
         "top.c:1",
     ]
+
+
+def test_patterns_mean_what_they_mean_to_git(tmp_path, monkeypatch):
+    folders = [each for depth in range(3) for each in product("ab", repeat=depth)]
+    names = ["/".join((*folder, name)) for folder in folders for name in ("x.c", "y.c", "#.c")]
+    write_tree(tmp_path, dict.fromkeys(names, ""))
+    git(tmp_path, "init", "-q")
+    monkeypatch.chdir(tmp_path)
+    patterns = [
+        "*", "*/", "**", "/*", "/*/", "*.c", "x.c", "/x.c", "*/x.c", "[!x].c", "?.c  ", "#.c", "\\#.c", "a",
+        "a/", "/a", "a/*", "a/*/", "a/**", "a/**/", "a/b", "a/b/", "**/b", "**/b/*", "a/**/x.c", "/", "a\\ ",
+    ]  # fmt: skip
+    choose = random.Random(1).choice
+    for _ in range(200):
+        lines = [choose(["", "", "!"]) + choose(patterns) for _ in range(choose([1, 2, 3]))]
+        write_tree(tmp_path, {".gitignore": "\n".join(lines)})
+        kept = set(git(tmp_path, "ls-files", "-o", "--exclude-standard").decode().split()) - {".gitignore"}
+        excluding = Settings(exclude=tuple(Glob(os.getcwd(), line) for line in lines))
+        for targets in (Targets(["."], Settings()), Targets(names, excluding)):
+            assert set(map(os.path.relpath, targets.files)) == kept, lines
 
 
 def test_a_named_file_of_another_kind_is_skipped_aloud(tmp_path):
@@ -127,6 +155,12 @@ def test_mistakes(tmp_path, config, message):
     write_tree(tmp_path, {"convmigrate.toml": config + "\n"})
     with pytest.raises(InputError, match=f"convmigrate.toml: .*{message}"):
         load_settings(tmp_path)
+
+
+def test_the_documented_example_is_valid(tmp_path):
+    page = (Path(__file__).parents[2] / "docs/configuration.md").read_text()
+    write_tree(tmp_path, {"convmigrate.toml": re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1]})
+    assert load_settings(tmp_path).ignore == ("bit-field",)
 
 
 def test_a_misspelt_key_stops_the_command(tmp_path):

@@ -117,6 +117,14 @@ def test_a_full_disk(tmp_path):
     assert source_names(tmp_path) == ["a.c", "linked.c", "twin"]
 
 
+def test_a_linked_file_that_cannot_even_be_restored_gets_its_backup(tmp_path):
+    write_tree(tmp_path, {"a.c": NARROWING})
+    (tmp_path / "twin").hardlink_to(tmp_path / "a.c")
+    fault = "if os.fstat(descriptor).st_nlink > 1: os.ftruncate(descriptor, 3); raise OSError(28, 'Full')"
+    done = run_cli("fix", "--write", cwd=tmp_path, env=injecting(tmp_path, ON_SYNC.format(fault)))
+    assert done.returncode == 2 and (tmp_path / "a.c").read_text() == NARROWING
+
+
 @pytest.mark.parametrize(
     ("fault", "jobs", "message"),
     [
