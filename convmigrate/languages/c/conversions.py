@@ -18,7 +18,7 @@ from convmigrate.core.conversion import (
 from convmigrate.core.edit import Fix, NoFix
 from convmigrate.core.frontend import Interest
 from convmigrate.core.numeric import OTHER, Numeric
-from convmigrate.core.value import Value, converts
+from convmigrate.core.value import Value, converts, operation
 from convmigrate.languages.c.fix.copies import layers
 from convmigrate.languages.c.fix.fixer import Fixer
 from convmigrate.languages.c.fix.origins import Spot, enclosing_span, spots
@@ -60,6 +60,8 @@ class Harvest:
         field = bit_field(site)
         if value is None:
             return None
+        if value.operator == "?:" and value.constant is not None and site.context not in BALANCED:
+            value = _with_both_arms(value, target)
         if site.context == COMPOUND and anchor is not None and peer is not None:
             computed = common_type(self.unit, anchor, site.expr)
             value = arithmetic_value(self.unit.tokens[site.operator].text[:-1], computed, peer, value)
@@ -110,6 +112,13 @@ class Harvest:
         return is_command_line or (
             site.context == ARGUMENT and _written_spot(self.unit, site.expr) is not None
         )
+
+
+def _with_both_arms(choice: Value, target: Numeric) -> Value:
+    """clang judges each arm of `?:` against the target, the one that a constant condition rules out too."""
+    if all(arm.constant is not None and target.holds(arm.constant) for arm in choice.operands):
+        return choice
+    return operation("?:", choice.type, choice.operands)
 
 
 def _expected(arm: Expr) -> Numeric | None:

@@ -6,20 +6,23 @@ import re
 from collections.abc import Callable
 from typing import Final
 
+from convmigrate.languages.c.fix.copies import layers
 from convmigrate.languages.c.fix.worlds import THIS_WORLD, World, Worlds, is_possible
-from convmigrate.languages.c.parse import declarations, declarators, expressions, specifiers
-from convmigrate.languages.c.parse.expr import Expr
+from convmigrate.languages.c.parse import declarations, declarators, expressions, specifiers, statements
+from convmigrate.languages.c.parse.expr import Expr, Site
 from convmigrate.languages.c.parse.scope import Scope
 from convmigrate.languages.c.parse.types import FUNCTION, TYPEDEF, CType, Extent, Symbol, unknown
 from convmigrate.languages.c.parse.unit import END, Unit
 from convmigrate.languages.c.preprocess.expander import Expander, Observer
-from convmigrate.languages.c.preprocess.lexer import BLOCK_COMMENT, LINE_COMMENT
-from convmigrate.languages.c.preprocess.macros import MacroTable, parsed
+from convmigrate.languages.c.preprocess.lexer import BLOCK_COMMENT, LINE_COMMENT, tokenize_text
+from convmigrate.languages.c.preprocess.macros import MacroTable, parsed, predefined
 from convmigrate.languages.c.preprocess.outline import TEXT, Branch, Outline, Segment
 from convmigrate.languages.c.preprocess.result import Inclusion
 from convmigrate.languages.c.preprocess.tokens import NAME, Macro, Token, outermost
 
 _WORDS: Final = re.compile(rf"{BLOCK_COMMENT}|{LINE_COMMENT}|([\w$]++)")
+
+_CHECKING_ASSERT: Final = predefined("assert(condition) ((void)!(condition))")
 
 
 class Variant:
@@ -29,6 +32,18 @@ class Variant:
         self.world = world
         self.type = type
         self.bits = bits
+
+
+class Trial(Observer):
+    """What becomes of some text in another world: the site at which each copy is converted, if it is."""
+
+    def __init__(self, first: Token) -> None:
+        self.first = first
+        self.sites: list[Site | None] = []
+        self.is_quoted = False
+
+    def quoted(self, token: Token) -> None:
+        self.is_quoted = self.is_quoted or _is_copy(token, self.first)
 
 
 class OtherBranches:
@@ -44,6 +59,9 @@ class OtherBranches:
         self._variants: dict[Symbol, list[Variant]] = {}
         self._in_file: dict[str, list[Segment]] = {}
         self._everything: set[str] | None = None
+        self._reach: dict[str, list[str]] = {}
+        if "NDEBUG" in unit.source.macros:
+            self._defines["assert"] = [(frozenset([("defined NDEBUG", False)]), _CHECKING_ASSERT)]
         for path, inclusion in unit.source.files.items():
             skipped = self._in_file[path] = []
             for segment in inclusion.outline.segments:
@@ -59,7 +77,7 @@ class OtherBranches:
         world = self._worlds.of(segment.branch)
         if around:
             world = world | around
-        if not is_possible(world):
+        if not is_possible(world) or self._denies_own_define(world, segment):
             return False
         self._skipped[segment] = world
         if segment.keyword == "define":
@@ -67,6 +85,19 @@ class OtherBranches:
         elif segment.keyword == TEXT:
             texts.append(segment)
         return True
+
+    def _denies_own_define(self, world: World, segment: Segment) -> bool:
+        """Whether it needs a macro to be undefined that its own file always defines further up."""
+        for condition, truth in world:
+            macro = None if truth else self._unit.source.macros.get(condition.removeprefix("defined "))
+            if macro is not None and macro.file is segment.file and condition != macro.name:
+                outline = self._unit.source.files[macro.file.path].outline
+                around = self._worlds.of(outline.branch_at(macro.start))
+                if macro.start < segment.start and around <= world and (condition, False) not in around:
+                    return not any(
+                        each.keyword == "undef" and each.name == macro.name for each in outline.segments
+                    )
+        return False
 
     def outline_of(self, token: Token) -> Outline | None:
         inclusion = self._unit.source.files.get(token.file.path)
@@ -139,7 +170,7 @@ class OtherBranches:
             if not symbol.is_system and symbol.name and 0 <= symbol.position < self._unit.length:
                 for segment in self._search_area(symbol, is_member):
                     if symbol.name in self.words(segment):
-                        found.extend(self._declared_in(segment, symbol))
+                        found.extend(self._declared_in(segment, symbol, is_member))
         return found
 
     def _search_area(self, symbol: Symbol, is_member: bool) -> list[Segment]:
@@ -158,16 +189,16 @@ class OtherBranches:
         unread = self._unread_headers if is_member else []
         return [*self.skipped_within(symbol.home), *self._skipped_in_groups(around), *unread]
 
-    def _declared_in(self, segment: Segment, symbol: Symbol) -> list[Variant]:
+    def _declared_in(self, segment: Segment, symbol: Symbol, is_member: bool) -> list[Variant]:
         world = self._skipped[segment]
         found: list[Variant] = []
-        for statement in _statements_with(segment.tokens(), symbol.name):
+        for statement in _statements_with(segment.tokens(), symbol.name, is_member):
             reader = _DeclarationReader(symbol)
             self._unit.aside(self.expand(statement, world), Scope(self._unit.file_scope), reader.read)
             found.extend(Variant(world, other.type, other.bits) for other in reader.found)
         return found
 
-    def expand(self, tokens: list[Token], world: World) -> list[Token]:
+    def expand(self, tokens: list[Token], world: World, observer: Observer | None = None) -> list[Token]:
         macros = self._unit.source.macros
         saved: dict[str, Macro | None] = {}
         for name in self._reachable(tokens):
@@ -176,7 +207,7 @@ class OtherBranches:
                     saved.setdefault(name, macros.get(name))
                     macros[name] = macro
         fresh = [Token(each.text, each.kind, each.spaced, each.file, each.start, each.end) for each in tokens]
-        expanded = Expander(MacroTable(macros), Observer()).expanded(fresh)
+        expanded = Expander(MacroTable(macros), observer or Observer()).expanded(fresh)
         for name, old in saved.items():
             if old is None:
                 del macros[name]
@@ -185,21 +216,29 @@ class OtherBranches:
         return expanded
 
     def _reachable(self, tokens: list[Token]) -> list[str]:
-        """The names in these tokens, and in every definition of a macro among them, and so on."""
-        names = dict.fromkeys(token.text for token in tokens if token.kind == NAME)
-        pending = list(names)
-        while pending:
-            name = pending.pop()
-            current = self._unit.source.macros.get(name)
-            for macro in [
-                *([current] if current else []),
-                *(each for _, each in self._defines.get(name, [])),
-            ]:
-                for token in parsed(macro).body:
-                    if token.kind == NAME and token.text not in names:
-                        names[token.text] = None
-                        pending.append(token.text)
-        return list(names)
+        """The macros with other definitions that these tokens use, at any depth and in any world."""
+        return list(
+            dict.fromkeys(name for token in tokens if token.kind == NAME for name in self._behind(token.text))
+        )
+
+    def _behind(self, first: str) -> list[str]:
+        found = self._reach.get(first)
+        if found is None:
+            names = {first: None}
+            pending = [first]
+            while pending:
+                name = pending.pop()
+                current = self._unit.source.macros.get(name)
+                for macro in [
+                    *([current] if current else []),
+                    *(each for _, each in self._defines.get(name, [])),
+                ]:
+                    for token in parsed(macro).body:
+                        if token.kind == NAME and token.text not in names:
+                            names[token.text] = None
+                            pending.append(token.text)
+            found = self._reach[first] = [name for name in names if name in self._defines]
+        return found
 
     def worlds_behind(self, tokens: list[Token]) -> list[World]:
         """Those in which a macro that these written tokens use, at any depth, is defined otherwise."""
@@ -222,6 +261,32 @@ class OtherBranches:
             self.expand(tokens, world), Scope(scope), lambda unit: found.append(expressions.expression(unit))
         )
         return found[0] if found else None
+
+    def copies_in(self, tokens: list[Token], ends: tuple[Token, Token], world: World, scope: Scope) -> Trial:
+        """Expands and types a macro's use in another world, and follows the text between two of its tokens."""
+        unit = self._unit
+        trial = Trial(ends[0])
+        opener, semicolon, closer = tokenize_text("{;}")
+        expanded = self.expand([opener, *tokens, semicolon, closer], world, trial)
+        start = len(unit.tokens)
+        unit.sites_aside.clear()
+        unit.aside(expanded, Scope(scope), _read_block)
+        sites = {
+            layer.first - start: site
+            for site in unit.sites_aside
+            for layer in layers(site.expr)
+            if _is_copy(unit.tokens[layer.last], ends[1])
+        }
+        trial.sites = [sites.get(index) for index, token in enumerate(expanded) if _is_copy(token, ends[0])]
+        return trial
+
+
+def _is_copy(token: Token, original: Token) -> bool:
+    return token.start == original.start and token.file is original.file
+
+
+def _read_block(unit: Unit) -> None:
+    statements.block(unit)
 
 
 class _DeclarationReader:
@@ -254,8 +319,10 @@ class _DeclarationReader:
                 words = specifiers.read(unit)
 
 
-def _statements_with(tokens: list[Token], name: str) -> list[list[Token]]:
+def _statements_with(tokens: list[Token], name: str, in_braces_too: bool) -> list[list[Token]]:
+    """A block that opens and closes here keeps its variables to itself."""
     found: list[list[Token]] = []
+    before_block: list[int] = []
     start = 0
     has_name = False
     for index, token in enumerate(tokens):
@@ -264,6 +331,10 @@ def _statements_with(tokens: list[Token], name: str) -> list[list[Token]]:
             if has_name:
                 found.append(tokens[start:index])
             start, has_name = index + 1, False
+            if text == "{":
+                before_block.append(len(found))
+            elif text == "}" and before_block and not in_braces_too:
+                del found[before_block.pop() :]
         elif text == name:
             has_name = True
     return [*found, tokens[start:]] if has_name else found

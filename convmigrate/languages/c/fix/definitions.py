@@ -33,7 +33,7 @@ _AFTER_A_WHOLE_OPERAND: Final = (")", ",", "]", "}", ";")
 
 
 def has_loose_argument(unit: Unit, expansion: Expansion, first: int, last: int) -> bool:
-    """Whether an argument stands unbracketed in this range, so that its operators could bind with the body's."""
+    """Whether an argument stands here unbracketed, so that its operators could bind with the body's."""
     tokens = unit.tokens
     inside = False
     for position in range(first, last + 2):
@@ -118,7 +118,7 @@ class SelfContained:
         )
 
     def _is_bound(self, symbol: Symbol) -> bool:
-        """A name from the code around a use, or from one includer of a header, may be another at the next use."""
+        """A name from the code around a use, or from one includer, may mean another thing at the next use."""
         if symbol.is_system or self._is_declared_here(symbol):
             return True
         main = next(iter(self._unit.source.files))

@@ -1,4 +1,4 @@
-"""Whether `x op= y` may be written as `x = x op y`, which evaluates `x` twice and may read it before `y` runs."""
+"""Whether `x op= y` may become `x = x op y`, which evaluates `x` twice and may read it before `y` runs."""
 
 from __future__ import annotations
 

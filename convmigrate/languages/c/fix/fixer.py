@@ -14,12 +14,14 @@ from convmigrate.languages.c.fix.origins import (
     FROM_ARGUMENT,
     FROM_OUTSIDE,
     Spot,
+    as_written,
     origin,
     spots,
     whole_expansions,
 )
 from convmigrate.languages.c.fix.plans import BALANCED, RESHAPE, Plan, Planner, bit_field
-from convmigrate.languages.c.fix.worlds import World, excludes
+from convmigrate.languages.c.fix.spelling import display_name
+from convmigrate.languages.c.fix.worlds import excludes
 from convmigrate.languages.c.parse.expr import Expr, Site
 from convmigrate.languages.c.parse.unit import Unit
 from convmigrate.languages.c.preprocess.outline import Outline, Segment
@@ -28,7 +30,6 @@ from convmigrate.languages.c.preprocess.tokens import (
     Expansion,
     Macro,
     Token,
-    Use,
     defining_expansion,
     outermost,
 )
@@ -74,7 +75,7 @@ class Fixer:
         if reason:
             return NoFix(reason)
         for option in self._options(site, plan):
-            objection = self._objection(site, plan, option.spot, reshape)
+            objection = self._objection(site, plan, option, reshape)
             edit = None if objection else self._edit(site, plan, option)
             if edit is not None:
                 return Fix((edit,), plan.is_cast)
@@ -130,17 +131,17 @@ class Fixer:
             return f"an #if decides which {'parameter' if site.context == ARGUMENT else 'member'} it goes to"
         return ""
 
-    def _objection(self, site: Site, plan: Plan, spot: Spot, reshape: bool) -> str:
+    def _objection(self, site: Site, plan: Plan, option: Option, reshape: bool) -> str:
+        spot = option.spot
         expansion = spot.expansion
         if self._copies.is_quoted(spot.first) or self._copies.is_quoted(spot.last):
-            return "a macro also turns this text into a string or pastes it; cast inside that macro"
+            return "a macro also quotes or pastes this text; cast inside that macro"
         if expansion is None and self._is_cut_by_directive(site, spot):
-            return "an #if divides the statement, so the cast may mean something else under its other branch"
-        here = self._branches.world_of(spot.first)
+            return "an #if divides the statement, so a cast may mean something else under its other branch"
         for use in spot.through:
-            if self._differs_elsewhere(site, use, here):
+            if self._differs_elsewhere(site, option, use.expansion):
                 name = use.expansion.macro.name
-                return f"{name} uses its argument otherwise under another #if branch; cast inside each definition"
+                return f"{name} uses its argument otherwise under another #if branch; cast inside the macro"
         is_single = expansion is None and not spot.through and spot.first.file.path not in self._repeated
         if not is_single and not self._all_copies_agree(plan, spot, reshape):
             return _disagreement(spot)
@@ -148,7 +149,7 @@ class Fixer:
             return "another configuration or target needs another cast here; give both types one typedef"
         if expansion is not None and not self._suits_every_use(site, plan, spot, expansion, reshape):
             return (
-                f"the types in {expansion.macro.name} depend on each use, and it may have uses that are not seen;"
+                f"the types in {expansion.macro.name} depend on each use, and not every use can be seen;"
                 " cast its arguments, or make it an inline function"
             )
         return ""
@@ -176,15 +177,20 @@ class Fixer:
                 return True
         return False
 
-    def _differs_elsewhere(self, site: Site, use: Use, here: World) -> bool:
-        expansion = use.expansion
+    def _differs_elsewhere(self, site: Site, option: Option, expansion: Expansion) -> bool:
+        """Whether another definition of the macro, or of one that it uses, treats the argument otherwise."""
         tokens = self.unit.tokens
+        here = self._branches.world_of(option.spot.first)
         is_whole = all(
             origin(tokens[each], expansion) == FROM_ARGUMENT for each in (site.start, site.operator)
         )
-        for world, other in self._branches.definitions(expansion.macro.name, expansion.macro):
-            if not excludes(world, here) and _needs_argument(other, use.parameter, is_whole):
-                return True
+        ends = tokens[option.expr.first], tokens[option.expr.last]
+        for world in self._branches.worlds_behind([expansion.name]):
+            if not excludes(world, here):
+                trial = self._branches.copies_in(as_written(expansion), ends, world, site.scope)
+                is_same = is_whole or all(_is_same_conversion(self.unit, site, each) for each in trial.sites)
+                if trial.is_quoted or not is_same:
+                    return True
         return False
 
     def _all_copies_agree(self, plan: Plan, spot: Spot, reshape: bool) -> bool:
@@ -211,11 +217,11 @@ class Fixer:
             return False
         anywhere = self._planner.plan(site, reshape, self._branches.world_of(spot.first))
         # These casts are right only for the type that the value has, or for what becomes of the result.
-        needs_value_type = site.context == COMPOUND or bit_field(site) is not None
+        needs_value_type = site.context == COMPOUND or bit_field(site) is not None or not plan.suits_any_value
         is_closed = plan.is_global and plan.form != RESHAPE and (plan.is_cast or site.context not in BALANCED)
-        if is_closed and isinstance(anywhere, Plan) and anywhere.writes_as(plan):
-            if SelfContained(self.unit, expansion).decides(site, spot, needs_value_type):
-                return True
+        is_closed = is_closed and isinstance(anywhere, Plan) and anywhere.writes_as(plan)
+        if is_closed and SelfContained(self.unit, expansion).decides(site, spot, needs_value_type):
+            return True
         return self._private.shows_every_use(macro)
 
     def _edit(self, site: Site, plan: Plan, option: Option) -> Edit | None:
@@ -265,24 +271,18 @@ def _is_one_operand(macro: Macro) -> bool:
     return outside <= 1
 
 
-def _needs_argument(macro: Macro, parameter: int, holds_whole_conversion: bool) -> bool:
-    """Whether another definition could be harmed by an edit of that argument."""
-    if macro.parameters is None:
-        return not holds_whole_conversion
-    parameter = min(parameter, len(macro.parameters) - 1)
-    for index, token in enumerate(macro.body):
-        if macro.references[index] == parameter >= 0:
-            around = [each.text for each in macro.body[max(index - 1, 0) : index + 2] if each is not token]
-            is_quoted = "#" in around[:1] or "##" in around
-            if not holds_whole_conversion or (is_quoted and macro.name != "assert"):
-                return True
-    return False
+def _is_same_conversion(unit: Unit, a: Site, b: Site | None) -> bool:
+    if b is None or (a.context in BALANCED) != (b.context in BALANCED) or COMPOUND in (a.context, b.context):
+        return False
+    return a.target.numeric is b.target.numeric and display_name(unit, a.target) == display_name(
+        unit, b.target
+    )
 
 
 def _disagreement(spot: Spot) -> str:
     if spot.expansion is not None:
-        return f"the uses of {spot.expansion.macro.name} need different casts; cast at each use, or split the macro"
+        return f"the uses of {spot.expansion.macro.name} need different casts; split the macro"
     if spot.through:
         name = spot.through[-1].expansion.macro.name
         return f"{name} also uses this argument where the cast would be wrong; cast inside the macro"
-    return "this code is compiled more than once, and not always with this conversion; give its types one typedef"
+    return "this code is compiled more than once, with different types; give them one typedef"

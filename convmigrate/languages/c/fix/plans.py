@@ -29,6 +29,7 @@ from convmigrate.languages.c.parse.operators import arithmetic_value
 from convmigrate.languages.c.parse.sites import common_type
 from convmigrate.languages.c.parse.types import ARRAY, NUMBER, POINTER, CType, Symbol, compatible, unknown
 from convmigrate.languages.c.parse.unit import Unit
+from convmigrate.languages.c.preprocess.lexer import tokenize_text
 from convmigrate.languages.c.preprocess.macros import parsed
 from convmigrate.languages.c.preprocess.tokens import NUMBER as NUMBER_TOKEN
 from convmigrate.languages.c.preprocess.tokens import outermost
@@ -45,10 +46,13 @@ _MODULAR: Final = ("+", "-", "*", *_BITWISE)
 
 
 class Plan:
-    """WRAP gives `(type)value` or `value & mask`, COMPARE `value != 0`, RESHAPE `x = (type)(x op y) & mask`."""
+    """WRAP is `(type)value` or `value & mask`; COMPARE `value != 0`; RESHAPE `x = (type)(x op y) & mask`."""
 
     def __init__(self, form: str, type: Spelled | None, is_cast: bool, mask: str = "") -> None:
         self.form = form
+        self.spelled = type
+        # Whether it is right whatever type the value has, as a macro's definition needs.
+        self.suits_any_value = True
         self.type = type.text if type is not None else ""
         self.is_global = type is None or type.is_global
         self.is_cast = is_cast
@@ -81,7 +85,7 @@ class Planner:
             return self._pointer(site, here)
         if site.context in BALANCED and anchor is not None:
             return self._operand(site, anchor, here)
-        target = self._spell(site, self._target_profile(site), here)
+        target = self._cast_to_target(site, here)
         if isinstance(target, NoFix):
             return target
         if site.context == COMPOUND and anchor is not None:
@@ -95,7 +99,7 @@ class Planner:
             or always_fits(value, field)
         ):
             # Into a bit-field, the mask follows once the value has the declared type.
-            return Plan(WRAP, target, True)
+            return target
         mask = self._mask(site, field, here)
         return mask if isinstance(mask, NoFix) else Plan(WRAP, None, False, mask)
 
@@ -149,29 +153,44 @@ class Planner:
                 Variant(variant.world, other.parameters[index].type if other and is_known else unknown(""))
             )
         for world, macro in self._branches.definitions(callee.symbol.name) if callee.symbol else []:
-            names = parsed(macro).parameters
-            if names is not None and min(index, len(names) - 1) in [
-                each for each in macro.references if each >= 0
-            ]:
-                found.append(Variant(world, unknown("")))
+            if parsed(macro).parameters is not None:
+                tokens = self._unit.tokens
+                marker = tokenize_text("0")[0]
+                after = tokens[site.expr.last + 1 : self._unit.after(site.operator)]
+                call = [*tokens[callee.first : site.expr.first], marker, *after]
+                copies = self._branches.copies_in(call, (marker, marker), world, site.scope).sites
+                targets = [
+                    each.target if each and each.context not in BALANCED else unknown("") for each in copies
+                ]
+                # Each copy of the argument is one more case that the cast must suit.
+                found.extend(Variant(world | {(f"copy {i}", True)}, each) for i, each in enumerate(targets))
         return found
 
-    def _spell(self, site: Site, target: Profile, here: World) -> Spelled | NoFix:
-        """A name that means the target's type in every setting."""
-        trouble: Setting | None = None
+    def _cast_to_target(self, site: Site, here: World) -> Plan | NoFix:
+        """A name that means the target's type in every setting, or failing that, loses nothing more."""
+        profiles = [self._target_profile(site)]
+        fallback: Plan | None = None
+        is_branch_at_fault = False
         for spelled in self._speller(site).spellings(site.target):
-            settings = self._types.settings([target, self._types.of_type(spelled.type)], here)
-            wrong = [each for each in settings if each.types[0] is not each.types[1]]
+            cast = self._types.of_type(spelled.type)
+            wrong = [
+                each
+                for each in self._types.settings([*profiles, cast], here)
+                if each.types[0] is not each.types[1]
+            ]
             if not wrong:
-                return spelled
-            trouble = trouble or wrong[0]
-        if trouble is not None and trouble.world:
-            return NoFix(
-                "the target is declared otherwise under another #if branch; give both declarations one typedef"
-            )
-        return NoFix(
-            f"no name in scope here means '{display_name(self._unit, site.target)}' on every data model"
-        )
+                return Plan(WRAP, spelled, True)
+            is_branch_at_fault = is_branch_at_fault or bool(wrong[0].world)
+            if fallback is None and site.context != COMPOUND:
+                value = self._types.of_expr(site.expr, site.scope)
+                if all(map(_is_harmless_detour, self._types.settings([*profiles, cast, value], here))):
+                    fallback = Plan(WRAP, spelled, True)
+                    fallback.suits_any_value = False
+        if fallback is not None:
+            return fallback
+        if is_branch_at_fault:
+            return NoFix("the target is declared otherwise under another #if branch; give both one typedef")
+        return NoFix(f"no name in scope means '{display_name(self._unit, site.target)}' on every data model")
 
     def _operand(self, site: Site, peer: Expr, here: World) -> Plan | NoFix:
         own = self._types.of_operand(site.expr, site.scope)
@@ -221,18 +240,19 @@ class Planner:
             return None
         return expr.sink.target, self._target_profile(expr.sink)
 
-    def _compound(self, site: Site, x: Expr, target: Spelled, reshape: bool, here: World) -> Plan | NoFix:
+    def _compound(self, site: Site, x: Expr, cast: Plan, reshape: bool, here: World) -> Plan | NoFix:
         y = site.expr
+        target = cast.spelled
         operator = self._unit.tokens[site.operator].text[:-1]
         computed = common_type(self._unit, x, y)
         field = bit_field(site)
         mask = ""
-        if field is not None and x.value is not None and y.value is not None:
-            if not always_fits(arithmetic_value(operator, computed, x.value, y.value), field):
-                found = self._mask(site, field, here)
-                if isinstance(found, NoFix):
-                    return found
-                mask = found
+        result = arithmetic_value(operator, computed, x.value, y.value) if x.value and y.value else None
+        if field is not None and result is not None and not always_fits(result, field):
+            found = self._mask(site, field, here)
+            if isinstance(found, NoFix):
+                return found
+            mask = found
         settings = self._types.settings(
             [self._types.of_expr(x, site.scope), self._types.of_operand(y, site.scope)], here
         )
@@ -304,6 +324,12 @@ def _unportable(problem: str, setting: Setting | None) -> str:
         f"{problem} on {setting.model.name}, so a cast would change the meaning there;"
         " choose one type for both, or leave that data model out of --portable-to"
     )
+
+
+def _is_harmless_detour(setting: Setting) -> bool:
+    target, cast, value = setting.types
+    keeps_low_bits = target.is_integer and cast.is_integer and value.is_integer and target.bits <= cast.bits
+    return target is cast or (target is not OTHER and (keeps_low_bits or cast.holds_type(value)))
 
 
 def _is_same_operation(setting: Setting) -> bool:

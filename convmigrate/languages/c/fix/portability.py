@@ -7,7 +7,7 @@ from collections.abc import Callable
 from convmigrate.core.numeric import OTHER, Numeric
 from convmigrate.languages.c import literals
 from convmigrate.languages.c.fix.branches import OtherBranches, Variant
-from convmigrate.languages.c.fix.origins import whole_expansions
+from convmigrate.languages.c.fix.origins import as_written, whole_expansions
 from convmigrate.languages.c.fix.spelling import written_words
 from convmigrate.languages.c.fix.worlds import THIS_WORLD, World, excludes
 from convmigrate.languages.c.parse.expr import (
@@ -33,9 +33,7 @@ from convmigrate.languages.c.parse.expr import (
 from convmigrate.languages.c.parse.scope import Scope
 from convmigrate.languages.c.parse.types import ENUMERATOR, NUMBER, UNKNOWN, CType, Symbol, unknown
 from convmigrate.languages.c.parse.unit import Unit
-from convmigrate.languages.c.preprocess.lexer import tokenize_text
 from convmigrate.languages.c.preprocess.macros import parsed
-from convmigrate.languages.c.preprocess.tokens import Expansion, Token
 from convmigrate.languages.c.toolchain.targets import DataModel
 
 
@@ -153,7 +151,7 @@ class Portability:
             tokens = [
                 each
                 for word in written_words(self._unit, words[0], words[1], True)
-                for each in _written(word)
+                for each in as_written(word)
             ]
             found = self._of_words[words] = [
                 Variant(world, self._branches.type_in(tokens, world, self._unit.file_scope))
@@ -237,7 +235,7 @@ class Portability:
         found: list[tuple[World, Expr | None]] = []
         for expansion in whole_expansions(tokens[expr.first], tokens[expr.last]):
             for world, _ in self._branches.definitions(expansion.macro.name, expansion.macro):
-                found.append((world, self._branches.expression_in(_written(expansion), world, scope)))
+                found.append((world, self._branches.expression_in(as_written(expansion), world, scope)))
         is_call = expr.form == CALL and expr.operator == expr.first + 1
         if expr.form == NAME or is_call:
             for world, macro in self._branches.definitions(tokens[expr.first].text):
@@ -252,7 +250,7 @@ class Portability:
 
 
 def _step(other: CType, base: CType, expr: Expr) -> CType | None:
-    """The type of `expr` if its operand had the type `other` instead of `base`; None if that changes nothing."""
+    """The type of `expr` if its operand's were `other` instead of `base`; None if that changes nothing."""
     if other.kind == UNKNOWN:
         return other
     if expr.form == MEMBER:
@@ -266,15 +264,3 @@ def _step(other: CType, base: CType, expr: Expr) -> CType | None:
         return other if expr.type.base is not base else other.pointer()
     inner = other.decayed().base
     return inner.base if inner is not None and expr.form == CALL else inner
-
-
-def _written(word: Token | Expansion) -> list[Token]:
-    if isinstance(word, Token):
-        return [word]
-    if word.macro.parameters is None:
-        return [word.name]
-    opener, comma, closer = tokenize_text("(,)")
-    tokens = [word.name]
-    for index, argument in enumerate(word.arguments):
-        tokens.extend([comma if index else opener, *argument])
-    return [*tokens, closer]

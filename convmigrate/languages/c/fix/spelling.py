@@ -43,7 +43,7 @@ class Spelled:
 
 
 def written_words(unit: Unit, first: int, last: int, whole_macros: bool) -> list[Token | Expansion]:
-    """The specifiers from `first` to `last`, with each run that an object-like macro gave as that macro's use.
+    """The specifiers from `first` to `last`, with an object-like macro's use for each run that it gave.
 
     With `whole_macros`, a macro that gives storage classes or qualifiers too also counts.
     """

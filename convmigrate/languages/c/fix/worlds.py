@@ -28,19 +28,34 @@ class Worlds:
             arm: Branch | None = branch
             while arm is not None:
                 if arm.head.keyword != "else":
-                    condition, truth = _condition(arm.head)
-                    facts.add((condition, truth == (arm is branch)))
+                    facts.update(_facts(arm.head, arm is branch))
                 arm = arm.previous
             world = self._known[branch] = frozenset(facts)
         return world
 
 
-def _condition(head: Segment) -> tuple[str, bool]:
+def _facts(head: Segment, holds: bool) -> list[tuple[str, bool]]:
+    """What follows from a directive's condition being true, or false."""
     if head.keyword.endswith("def"):
-        return f"defined {head.name}", not head.keyword.endswith("ndef")
-    text = " ".join(token.text for token in head.tokens())
-    match = _DEFINED.fullmatch(text)
-    return (f"defined {match[2] or match[3]}", match[1] is None) if match else (text, True)
+        return [(f"defined {head.name}", holds != head.keyword.endswith("ndef"))]
+    parts: list[list[str]] = [[]]
+    operators: set[str] = set()
+    depth = 0
+    for token in head.tokens():
+        depth += (token.text == "(") - (token.text == ")")
+        if depth == 0 and token.text in ("&&", "||", "?"):
+            operators.add(token.text)
+            parts.append([])
+        else:
+            parts[-1].append(token.text)
+    if not operators <= {"&&" if holds else "||"}:
+        parts = [[token.text for token in head.tokens()]]
+    return [_fact(" ".join(part), holds) for part in parts]
+
+
+def _fact(condition: str, holds: bool) -> tuple[str, bool]:
+    match = _DEFINED.fullmatch(condition)
+    return (f"defined {match[2] or match[3]}", holds == (match[1] is None)) if match else (condition, holds)
 
 
 def is_possible(world: World) -> bool:

@@ -6,8 +6,8 @@ from typing import Final
 
 from convmigrate.languages.c.keywords import DECORATIONS, SOFT_KEYWORDS
 from convmigrate.languages.c.parse import declarators, expressions
-from convmigrate.languages.c.parse.layout import alignment_of
-from convmigrate.languages.c.parse.types import NUMBER, CType, unknown
+from convmigrate.languages.c.parse.layout import alignment_of, size_of
+from convmigrate.languages.c.parse.types import NUMBER, VECTOR, CType, unknown
 from convmigrate.languages.c.parse.unit import Unit
 
 _MODE_BITS: Final = {"QI": 8, "byte": 8, "HI": 16, "SI": 32, "DI": 64, "TI": 128}
@@ -19,11 +19,15 @@ class Attributes:
         self.packed = False
         self.alignment = 0
         self.mode = ""
-        self.is_vector = False
+        self.vector_bytes = 0
+        self.vector_length = 0
 
     def applied(self, unit: Unit, type: CType) -> CType:
-        if self.is_vector and type.kind == NUMBER:
-            return unknown("vector types are not analysed")
+        if (self.vector_bytes or self.vector_length) and type.kind == NUMBER:
+            vector = CType(VECTOR, base=type)
+            vector.length = self.vector_length or self.vector_bytes // size_of(type, unit.model)
+            vector.alignment = self.alignment or vector.length * size_of(type, unit.model)
+            return vector
         if self.mode and type.kind == NUMBER:
             bits = (
                 8 * unit.model.pointer_bytes
@@ -60,8 +64,10 @@ def _read_word(unit: Unit, found: Attributes) -> None:
     unit.index += 1
     if word == "packed":
         found.packed = True
-    elif word in ("vector_size", "ext_vector_type", "neon_vector_type"):
-        found.is_vector = True
+    elif word == "vector_size" and unit.accept("("):
+        found.vector_bytes = expressions.integer_constant(unit) or _LARGEST_ALIGNMENT
+    elif word in ("ext_vector_type", "neon_vector_type") and unit.accept("("):
+        found.vector_length = expressions.integer_constant(unit) or 1
     elif word == "mode" and unit.peek() == "(":
         found.mode = unit.peek(1).strip("_")
     elif word in ("aligned", "align", "Alignas", "alignas"):

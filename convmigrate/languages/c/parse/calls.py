@@ -70,6 +70,9 @@ def _undeclared(unit: Unit, callee: Expr, arguments: list[Expr], operator: int) 
                         convert(unit, ARGUMENT, arguments[index], pointee, operator, arguments[0], None)
                 return pointee if result == "pointee" else unit.numbers.get(result, unit.void)
     type = unknown_from(callee.type, callee.type, "what is called here is not a function")
+    if name.startswith("__builtin_") and unit.tokens[callee.first].file.is_system:
+        # A processor's intrinsic, inside the system macro that wraps it.
+        return type
     for argument in arguments:
         note_if_untyped(unit, argument.first, type, argument.type)
     if name.isupper() and arguments:

@@ -9,6 +9,7 @@ from convmigrate.languages.c.parse.types import (
     POINTER,
     UNKNOWN,
     VARIABLE_LENGTH,
+    VECTOR,
     CType,
     Record,
 )
@@ -21,7 +22,7 @@ def size_of(type: CType, model: DataModel) -> int:
         return 1 << (size - 1).bit_length() if type.numeric.is_integer else size
     if type.kind == POINTER:
         return model.pointer_bytes
-    if type.kind == ARRAY and type.base is not None:
+    if type.kind in (ARRAY, VECTOR) and type.base is not None:
         element = size_of(type.base, model)
         return element * type.length if min(element, type.length) >= 0 else -1
     if type.record is not None:

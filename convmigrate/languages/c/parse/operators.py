@@ -41,6 +41,7 @@ from convmigrate.languages.c.parse.types import (
     NUMBER,
     POINTER,
     UNKNOWN,
+    VECTOR,
     VOID,
     CType,
     Symbol,
@@ -147,8 +148,8 @@ def unary(unit: Unit, operand: Expr, operator: int) -> Expr:
     if operand.value is None or text not in _UNARY_NAMES:
         type = (
             operand.type
-            if operand.value
-            else unknown_from(operand.type, operand.type, "a sign needs a number")
+            if operand.type.kind in (NUMBER, VECTOR, UNKNOWN)
+            else unknown("a sign needs a number")
         )
         return Expr(UNARY, type, operator, operand.last, operand.value).over(operator, operand)
     type = promoted(unit, operand)
@@ -191,7 +192,9 @@ def measure(unit: Unit, type: CType, first: int, last: int) -> Expr:
 
 def binary(unit: Unit, left: Expr, right: Expr, operator: int) -> Expr:
     text = unit.tokens[operator].text
-    if text in ("&&", "||"):
+    if VECTOR in (left.type.kind, right.type.kind):
+        expr = Expr(ARITHMETIC, left.type if left.type.kind == VECTOR else right.type, left.first, right.last)
+    elif text in ("&&", "||"):
         expr = _logical(unit, text, left, right, operator)
     elif text in _COMPARISONS:
         expr = _comparison(unit, text, left, right, operator)

@@ -59,6 +59,8 @@ def record(unit: Unit, context: str, expr: Expr, target: CType, operator: int, a
         site.evaluated = unit.unevaluated == 0
         unit.examined += site.evaluated and target.kind == NUMBER
         unit.sites.append(site)
+    else:
+        unit.sites_aside.append(site)
     return site
 
 

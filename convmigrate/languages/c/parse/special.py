@@ -66,7 +66,7 @@ def _generic(unit: Unit, first: int, last: int) -> Expr:
 
 
 def _selected(chosen: Expr, first: int, last: int) -> Expr:
-    """Another use of the same text may select another operand, so the result does not derive from this one."""
+    """Another use of the same text may select another operand, so the result is opaque."""
     return Expr(OPAQUE, chosen.type, first, last, chosen.value)
 
 

@@ -16,6 +16,8 @@ FUNCTION: Final = 3
 RECORD: Final = 4
 VOID: Final = 5
 UNKNOWN: Final = 6
+# GNU vectors convert only by a cast, so they hold no sites.
+VECTOR: Final = 7
 
 CONST: Final = 1
 VOLATILE: Final = 2
@@ -33,7 +35,7 @@ class CType:
     """A type, and how its declaration spelled it.
 
     name      a number's standard name, or the reason that a type is unknown
-    base      what a pointer points at, an array holds or a function returns
+    base      what a pointer points at, an array or vector holds, or a function returns
     alias     the typedef that named it
     words     the first and last token of its specifiers, if macros gave any of them
     inferred  the expression that `typeof` or `auto` took it from

@@ -74,6 +74,7 @@ class Unit:
         self.wants_pointers = False
         self.wants_conditions = False
         self.sites: list[Site] = []
+        self.sites_aside: list[Site] = []
         # Assignments, steps and calls, by the position of their operator.
         self.effects: dict[int, Expr] = {}
         # The arguments of what may be a macro from a missing header.

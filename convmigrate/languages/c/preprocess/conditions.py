@@ -21,7 +21,7 @@ class ConditionError(Exception):
 
 
 class Condition:
-    """Each operand is a pair: its value, and whether it is unsigned. `ask` answers `__has_include` and kin."""
+    """An operand is a pair: its value, and whether it is unsigned. `ask` answers `__has_include`."""
 
     def __init__(
         self, tokens: list[Token], table: MacroTable, ask: Callable[[str, list[Token]], int]

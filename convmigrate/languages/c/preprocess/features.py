@@ -22,8 +22,8 @@ _STANDARD_ATTRIBUTES: Final = {
 }
 _GNU_ATTRIBUTES: Final = frozenset(
     """alias aligned alloc_align alloc_size always_inline artificial cleanup cold const constructor deprecated
-    destructor error fallthrough flatten format format_arg gnu_inline hot leaf malloc may_alias mode
-    no_instrument_function no_sanitize no_sanitize_address no_sanitize_thread noinline nonnull noreturn nothrow
+    destructor error fallthrough flatten format format_arg gnu_inline hot leaf malloc may_alias mode nothrow
+    no_instrument_function no_sanitize no_sanitize_address no_sanitize_thread noinline nonnull noreturn
     packed pure returns_nonnull returns_twice section sentinel target tls_model transparent_union unavailable
     unused used vector_size visibility warn_unused_result warning weak weakref""".split()  # noqa: SIM905
 )

@@ -82,7 +82,9 @@ def _declared_names(tokens: list[Token], start: int, end: int) -> set[str]:
                 tag_name = text
             elif text in KEYWORDS:
                 continue
-            elif (brackets[-1] == "name" and (following in _AFTER_A_NAME or index + 1 == end)) or (brackets[-1] == "enum" and tokens[index - 1].text in ("{", ",")):
+            elif (brackets[-1] == "name" and (following in _AFTER_A_NAME or index + 1 == end)) or (
+                brackets[-1] == "enum" and tokens[index - 1].text in ("{", ",")
+            ):
                 names.add(text)
         elif text == "{":
             if tag_name:

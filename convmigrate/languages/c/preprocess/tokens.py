@@ -79,7 +79,7 @@ class Macro:
 
 
 class Expansion:
-    """One use of a macro, from its `name` to its `close`. Of two, the later replacement has the higher serial."""
+    """One use of a macro, from its `name` to its `close`. A later replacement has a higher `serial`."""
 
     __slots__ = ("arguments", "close", "length", "macro", "name", "serial")
 

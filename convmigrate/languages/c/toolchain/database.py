@@ -37,7 +37,7 @@ class Database:
         fields = entry if isinstance(entry, dict) else {}
         file, directory = fields.get("file"), fields.get("directory", ".")
         command = fields.get("arguments") or fields.get("command")
-        words = command if isinstance(command, list) else [command]
+        words: list[Any] = command if isinstance(command, list) else [command]
         if not all(isinstance(each, str) and "\0" not in each for each in [file, directory, *words]):
             raise InputError(
                 f'{self._path}: entry {number} needs "file", and "arguments" or "command", as text'
