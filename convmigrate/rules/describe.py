@@ -73,6 +73,8 @@ def _cell(model: Model, source: Numeric, target: Numeric) -> str:
 
 def _settings(model: Model) -> Iterator[tuple[str, str]]:
     yield "constants", _constants(model)
+    if model.negative_widens:
+        yield "constants", "a negative one may widen into an unsigned type"
     yield "promotion", "small integers are computed as int" if model.promotion else "none"
     if model.look_through:
         numbers = "integer and float" if model.look_through_floats else "integer"
@@ -84,6 +86,8 @@ def _settings(model: Model) -> Iterator[tuple[str, str]]:
     ):
         if operators:
             yield "not simple", f"the result of {' '.join(operators)} needs a cast to widen to {sort}"
+    if not model.negated_unsigned_widens:
+        yield "not simple", "a negated unsigned value needs a cast to widen to an integer"
     yield "operands", _MEETINGS[model.operands]
     yield "comparisons", _MEETINGS[model.comparisons]
     yield "arms of ?:", _MEETINGS[model.arms]

@@ -47,7 +47,7 @@ class Implicit:
         return known
 
     def _keeps_natural_type(self, value: Value) -> bool:
-        for operand in _typed_operands(value):
+        for operand in typed_operands(value):
             if self.type_of(operand) is not operand.natural:
                 return False
         return self._operands_stay(value)
@@ -68,7 +68,7 @@ class Implicit:
             takes_target = each.operator == "?:" and self.model.arms == EXPECTED
             if not takes_target and not self._operands_stay(each):
                 return False
-            pending.extend(_typed_operands(each))
+            pending.extend(typed_operands(each))
         return True
 
     def type_converts(self, value: Value, target: Numeric) -> bool:
@@ -86,18 +86,26 @@ class Implicit:
 
     def is_simple(self, value: Value, target: Numeric) -> bool:
         """False if widening `value` as a whole could be misread as computing it in the wider type."""
-        not_simple = self.model.not_simple(target)
-        if not not_simple or not value.operands or not widens(self.type_of(value), target):
+        if not value.operands or not widens(self.type_of(value), target):
             return True
-        pending = [value]
+        if self.minds_negation(value.type, target) and _is_negated_unsigned(value):
+            return False
+        not_simple = self.model.not_simple(target)
+        pending = [value] if not_simple else []
         while pending:
             each = pending.pop()
             if each.constant is not None or each.operator == "cast":
                 continue
             if each.operator in not_simple:
                 return False
-            pending.extend(_typed_operands(each))
+            pending.extend(typed_operands(each))
         return True
+
+    def minds_negation(self, source: Numeric, target: Numeric) -> bool:
+        """Whether `-x` may not widen. Types smaller than `int` are negated as signed ones."""
+        if self.model.negated_unsigned_widens or not (source.is_integer and target.is_integer):
+            return False
+        return not source.is_signed and source.bits >= INT_BITS
 
     def operand_stays(self, context: str, value: Value, peer: Value, common: Numeric) -> bool:
         """Whether an operand needs no cast to the type in which it meets `peer`."""
@@ -164,6 +172,8 @@ class Implicit:
             return False
         if holds_exactly(target, constant):
             return True
+        if not target.is_float:
+            return model.negative_widens and value.type.is_integer and widens(value.type, target)
         return setting == ROUNDED and abs(target.rounded(constant)) != math.inf
 
 
@@ -181,9 +191,20 @@ def widens(source: Numeric, target: Numeric) -> bool:
     return source.is_float and target.is_float and target.bits > source.bits
 
 
-def _typed_operands(value: Value) -> list[Value]:
+def typed_operands(value: Value) -> list[Value]:
     """The operands whose values make up the result: a shift's count is not one."""
     return value.operands if value.operator in BALANCING else value.operands[:1]
+
+
+def _is_negated_unsigned(value: Value) -> bool:
+    pending = [value]
+    while pending:
+        each = pending.pop()
+        if each.operator == "neg" and each.constant is None and not each.type.is_signed:
+            return True
+        if each.operator == "?:":
+            pending.extend(each.operands)
+    return False
 
 
 def _all_constant(values: list[Value]) -> bool:

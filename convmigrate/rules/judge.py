@@ -9,7 +9,7 @@ from convmigrate.core.frontend import Files
 from convmigrate.core.numeric import STANDARD, Numeric
 from convmigrate.rules.messages import message
 from convmigrate.rules.model import Model
-from convmigrate.rules.risk import grade
+from convmigrate.rules.risk import grade_of
 from convmigrate.rules.verdict import Verdict, Verdicts
 
 
@@ -43,8 +43,8 @@ class Judge:
         end_line, end_column = file.position(place.end)
         source = TypeName(_source_name(conversion, verdict, place), _kind(verdict.source))
         target = TypeName(place.target_name, _kind(conversion.target))
-        graded = grade(conversion, verdict)
-        text = message(conversion, verdict, graded, source.name, target.name)
+        grade = grade_of(conversion, verdict)
+        text = message(conversion, verdict, grade, source.name, target.name)
         fix = conversion.site.fix(self._verdicts.needs_reshaping(conversion))
         return Finding(
             path=place.path,
@@ -53,7 +53,7 @@ class Judge:
             end_line=end_line,
             end_column=end_column,
             rule=verdict.rule,
-            risk=graded.risk,
+            risk=grade.risk,
             context=conversion.context,
             source=source,
             target=target,

@@ -41,6 +41,7 @@ SETTINGS: Final[dict[str, dict[str, tuple[str, ...]]]] = {
         "integer-to-float": (NEVER, EXACT, ROUNDED),
         "float-to-float": (NEVER, EXACT, ROUNDED),
         "float-to-integer": (NEVER, EXACT),
+        "negative-widens": (),
     },
     "expressions": {
         "promotion": (),
@@ -49,6 +50,7 @@ SETTINGS: Final[dict[str, dict[str, tuple[str, ...]]]] = {
         "look-through-widening": (),
         "not-simple-into-integer": _OPERATORS,
         "not-simple-into-float": _OPERATORS,
+        "negated-unsigned-widens": (),
         "operands": (CONVERTED, MAXIMUM, FREE),
         "comparisons": (CONVERTED, MAXIMUM, FREE),
         "arms": (CONVERTED, MAXIMUM, FREE, EXPECTED),

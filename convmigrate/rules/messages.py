@@ -33,7 +33,7 @@ _MAX_QUOTED: Final = 80
 def message(conversion: Conversion, verdict: Verdict, grade: Grade, source: str, target: str) -> str:
     """`source` and `target` are the names of the two types."""
     if grade.slip:
-        return _SLIPS[grade.slip].format(source=source, target=target) + _intent(conversion, "did you mean")
+        return f"{_SLIPS[grade.slip].format(source=source, target=target)}; {_intent(conversion, grade)}"
     pair = f"`{source}` to `{target}`"
     if conversion.context == COMPOUND and conversion.value.operator:
         pair += f" in `{conversion.value.operator}=`"
@@ -51,7 +51,7 @@ def _effect(conversion: Conversion, verdict: Verdict, grade: Grade) -> str:
     if verdict.cause == MIXED_SIGNS:
         return "needs a cast: the other operand is unsigned, and neither type holds the other"
     if verdict.cause == NOT_SIMPLE:
-        return "converts only the result" + _intent(conversion, "to compute in the wider type, write")
+        return f"converts only the result; {_intent(conversion, grade)}"
     if verdict.rule == names.BOOL_CONVERSION:
         return "needs an explicit test or cast" if target is BOOL else "needs a cast"
     if grade.constant is not None:
@@ -67,12 +67,14 @@ def _effect(conversion: Conversion, verdict: Verdict, grade: Grade) -> str:
     return _LOSSES.get(verdict.rule, "may not fit")
 
 
-def _intent(conversion: Conversion, opening: str) -> str:
-    text = None if conversion.context == COMPOUND else conversion.site.with_first_operand_cast()
-    text = " ".join(text.split()) if text else ""
+def _intent(conversion: Conversion, grade: Grade) -> str:
+    """The cast of an operand, quoted where it is short and surely the right one."""
+    has_first_operand = conversion.context != COMPOUND and conversion.value.operator != "?:"
+    text = conversion.site.with_first_operand_cast() if has_first_operand and not grade.is_inner else None
     if not text or len(text) > _MAX_QUOTED:
-        return "; to compute in the wider type, cast an operand"
-    return f"; {opening} `{text}`" + ("?" if opening.startswith("did") else "")
+        return "to compute in the wider type, cast an operand"
+    text = " ".join(text.split())
+    return f"did you mean `{text}`?" if grade.slip else f"to compute in the wider type, write `{text}`"
 
 
 def _change(constant: int | float, target: Numeric) -> str:

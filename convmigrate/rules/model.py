@@ -38,6 +38,7 @@ class Model:
     integer_to_float: str = EXACT
     float_to_float: str = EXACT
     float_to_integer: str = EXACT
+    negative_widens: bool = False
 
     promotion: bool = True
     look_through: tuple[str, ...] = ()
@@ -45,6 +46,7 @@ class Model:
     look_through_widening: bool = True
     not_simple_into_integer: tuple[str, ...] = ()
     not_simple_into_float: tuple[str, ...] = ()
+    negated_unsigned_widens: bool = True
     operands: str = CONVERTED
     comparisons: str = CONVERTED
     arms: str = CONVERTED

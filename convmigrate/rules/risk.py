@@ -9,7 +9,7 @@ from convmigrate.core.conversion import COMPOUND, Conversion
 from convmigrate.core.numeric import BOOL, OTHER, Numeric, integer
 from convmigrate.core.ranges import always_fits, value_range
 from convmigrate.core.value import Value, operation
-from convmigrate.rules.implicit import widens
+from convmigrate.rules.implicit import typed_operands, widens
 from convmigrate.rules.names import BIT_FIELD, LOSSY, SAFE, SUSPECT
 from convmigrate.rules.verdict import NOT_SIMPLE, Verdict
 
@@ -19,11 +19,22 @@ INTEGER_DIVISION: Final = "integer-division"
 UNSIGNED_NEGATION: Final = "unsigned-negation"
 UNSIGNED_SUBTRACTION: Final = "unsigned-subtraction"
 
+# These hand a spoilt operand on. Under a mask or a remainder, wrapping is usually meant.
+_PASSING_ON: Final = frozenset(["+", "-", "*", "/", "|", "?:"])
+
 
 class Grade:
-    """`slip` is one of the four above, or empty. `constant` is the one that the target does not hold."""
+    """A risk, and its grounds.
 
-    def __init__(self, risk: str, slip: str = "", constant: int | float | None = None) -> None:
+    slip      one of the four above, or empty
+    is_inner  the slip is in an operand, so a cast of the first operand may not mend it
+    constant  the one that the target does not hold
+    """
+
+    def __init__(
+        self, risk: str, slip: str = "", is_inner: bool = False, constant: int | float | None = None
+    ) -> None:
+        self.is_inner = is_inner
         self.risk = risk
         self.slip = slip
         self.constant = constant
@@ -36,15 +47,15 @@ def destination(conversion: Conversion, verdict: Verdict) -> Numeric:
     return conversion.target
 
 
-def grade(conversion: Conversion, verdict: Verdict) -> Grade:
+def grade_of(conversion: Conversion, verdict: Verdict) -> Grade:
     value, target = verdict.value, destination(conversion, verdict)
     if value.type is OTHER or target is OTHER:
         return Grade(LOSSY)
     if conversion.context == COMPOUND and value is conversion.value:
         return _of_compound(value, target)
-    slip = _slip(value, target, verdict.cause == NOT_SIMPLE)
-    if slip:
-        return Grade(SUSPECT, slip)
+    spoilt = _of_widening(value, target, verdict.cause == NOT_SIMPLE)
+    if spoilt is not None:
+        return spoilt
     if always_fits(value, target):
         return Grade(SAFE)
     if value.constant is not None:
@@ -75,19 +86,40 @@ def _is_mangled(constant: int | float, target: Numeric) -> bool:
     return isinstance(constant, float) or constant > 0 or target.is_signed
 
 
-def _slip(value: Value, target: Numeric, any_overflow: bool) -> str:
-    computed, operator = value.type, value.operator
-    if not computed.is_integer or not value.operands or not widens(computed, target):
-        return ""
+def _of_widening(value: Value, target: Numeric, any_overflow: bool) -> Grade | None:
+    """Looks for a part of `value` that would give another result if it were computed in `target`."""
+    if not value.type.is_integer or not widens(value.type, target):
+        return None
+    mild: Grade | None = None
+    pending = [value]
+    while pending:
+        part = pending.pop()
+        if part.type is not value.type:
+            continue
+        slip = _slip(part, target)
+        if slip:
+            grade = Grade(SUSPECT, slip, is_inner=part is not value)
+            # Nearly every sum may overflow in theory, so one counts only if the model itself objects to it.
+            if slip != OVERFLOW or part.operator in ("*", "<<"):
+                return grade
+            if any_overflow and mild is None:
+                mild = grade
+        if part.operator in _PASSING_ON and part.constant is None:
+            pending.extend(typed_operands(part))
+    return mild
+
+
+def _slip(value: Value, target: Numeric) -> str:
+    operator, is_unsigned = value.operator, not value.type.is_signed
     if operator == "/":
         return INTEGER_DIVISION if target.is_float and not _divides_evenly(value) else ""
     if operator not in ("+", "-", "*", "<<", "neg") or not _may_overflow(value):
         return ""
-    if operator == "neg" and not computed.is_signed:
+    if operator == "neg" and is_unsigned:
         return UNSIGNED_NEGATION
-    if operator == "-" and not computed.is_signed and (target.is_signed or target.is_float):
+    if operator == "-" and is_unsigned and (target.is_signed or target.is_float):
         return UNSIGNED_SUBTRACTION
-    return OVERFLOW if any_overflow or operator in ("*", "<<") else ""
+    return OVERFLOW
 
 
 def _divides_evenly(value: Value) -> bool:

@@ -177,9 +177,12 @@ class Verdicts:
             if style != FREE or seen is BOOL:
                 if not self.implicit.allows(seen, target):
                     return True
-                if widens(seen, target) and model.not_simple(target):
+                if widens(seen, target) and self._needs_simple(seen, target):
                     return True
         return False
+
+    def _needs_simple(self, source: Numeric, target: Numeric) -> bool:
+        return bool(self.model.not_simple(target)) or self.implicit.minds_negation(source, target)
 
     def _types_seen(self, source: Numeric) -> list[Numeric]:
         """The types that the model may give an expression which its language computes in `source`."""
