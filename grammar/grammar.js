@@ -55,21 +55,23 @@ module.exports = grammar({
   inline: $ => [$._identifier, $._type],
 
   conflicts: $ => [
-    [$._expression, $._bare_type],
-    [$._name, $.template_name],
-    [$._name, $.lambda],
-    [$.parameter_list, $.argument_list],
-    [$._name, $.foreach_statement],
-    [$._name, $.modifier],
-    [$._name, $.access_declaration],
-    [$._member_name, $.member_template],
+    [$.modifier, $._name],
     [$.class, $._name],
     [$.module_import, $._name],
     [$.export, $._name],
     [$.asset, $._name],
+    [$._path, $.export],
+    [$.access_declaration, $._name],
+    [$._name, $._expression],
+    [$.template_name, $._expression],
+    [$.parameter_list, $.argument_list],
+    [$._expression, $.lambda],
+    [$._name, $.typed_list],
+    [$._bare_type, $._expression],
+    [$.foreach_statement, $._expression],
+    [$._member_name, $.member_template],
     [$.block, $.initializer_list],
     [$.declarator, $.loop_variable],
-    [$._path, $.export],
   ],
 
   rules: {
@@ -79,7 +81,7 @@ module.exports = grammar({
 
     _declaration: $ => choice(
       $.namespace, $.using, $.class, $.enum, $.typedef, $.funcdef, $.function, $.variables, $.virtual_property,
-      $.function_import, $.module_import, $.export, $.asset, ';',
+      $.function_import, $.module_import, $.export, $.asset, $._unclosed_string, ';',
     ),
 
     modifier: $ => choice(
@@ -247,22 +249,28 @@ module.exports = grammar({
     // Expressions. A type is one too, as in `int(x)`, `f(void)` and `int[] = {1, 2}`.
 
     _expression: $ => choice(
-      $._name, $.primitive_type, $.array_type, $.number, $.string, $.boolean, $.null, $.parenthesized,
+      $._identifier, $.scoped_name, $.primitive_type, $.array_type, $.number, $.string, $.boolean, $.null, $.parenthesized,
       $.initializer_list, $.lambda, $.cast, $.call, $.member, $.index, $.postfix, $.prefix, $.binary,
-      $.conditional, $.assignment,
+      $.conditional, $.assignment, alias($.typed_list, $.assignment),
     ),
     parenthesized: $ => seq('(', field('value', $._expression), ')'),
     initializer_list: $ => seq('{', listOf(optional($._expression)), '}'),
     lambda: $ => seq('function', field('parameters', $.parameter_list), field('body', $.block)),
     cast: $ => seq('cast', '<', field('type', $._type), '>', '(', field('value', $._expression), ')'),
-    call: $ => prec(POSTFIX, seq(field('callee', $._expression), field('arguments', $.argument_list))),
+    // A template is only ever called or given a list, or else `a < b >> c` could be `a<b> > c`.
+    call: $ => prec(POSTFIX, seq(
+      field('callee', choice($._expression, $.template_name, alias($.template_method, $.member))),
+      field('arguments', $.argument_list),
+    )),
+    typed_list: $ => seq(field('left', $.template_name), field('operator', '='), field('right', $.initializer_list)),
     argument_list: $ => seq('(', optional(seq(separated($._argument), optional(','))), ')'),
     _argument: $ => choice($._expression, $.named_argument),
     named_argument: $ => seq(field('name', $._identifier), ':', field('value', $._expression)),
     member: $ => prec(POSTFIX, seq(field('object', $._expression), '.', field('name', $._member_name))),
-    _member_name: $ => choice(
-      $._identifier, alias($.member_template, $.template_name), alias($.member_of_base, $.scoped_name),
-    ),
+    template_method: $ => prec(POSTFIX, seq(
+      field('object', $._expression), '.', field('name', alias($.member_template, $.template_name)),
+    )),
+    _member_name: $ => choice($._identifier, alias($.member_of_base, $.scoped_name)),
     member_template: $ => seq(field('name', $._identifier), field('arguments', $.template_arguments)),
     member_of_base: $ => seq(field('scope', $._identifier), '::', field('name', $._identifier)),
     index: $ => prec(POSTFIX, seq(field('object', $._expression), field('arguments', $.index_list))),
@@ -297,8 +305,11 @@ module.exports = grammar({
       /[nf]?"([^"\\]|\\(.|\r?\n))*"/,
       /'([^'\\\n]|\\.)*'/,
     )),
+    // This never matches. Its first token lets error recovery pass such a string once, not once for each `\"` in it.
+    _unclosed_string: _ => seq(token(choice(/"([^"\\]|\\(.|\r?\n))*/, /'([^'\\\n]|\\.)*/)), token.immediate('"')),
     identifier: _ => /[A-Za-z_\u00A1-\uFEFE][A-Za-z0-9_\u00A1-\uFEFE]*/,
-    comment: _ => token(choice(/\/\/[^\n]*/, /\/\*[^*]*\*+([^/*][^*]*\*+)*\//)),
+    // The compiler lets a block comment run to the end of the file.
+    comment: _ => token(choice(/\/\/[^\n]*/, /\/\*([^*]|\*+[^*\/])*\**\/?/)),
     // A trailing comment is left out, since it may run over several lines.
     directive: _ => token(/#([^\n"\/\\]|"[^"\n]*"|\/[^\n*\/]|\\\r?\n|\\)*/),
   },

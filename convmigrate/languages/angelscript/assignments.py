@@ -46,10 +46,9 @@ def assignment(check: Checker, node: Node) -> Expr:
         result = Expr(node, left.type)
     elif left.type.kind is OBJECT:
         name = f"{operators.METHODS[symbol]}Assign"
+        through_setter = left.storage == ACCESSOR and not left.type.handle
         # With a property, the compiler uses the binary operator between the getter and the setter.
-        candidates = check.matcher.methods(
-            left.type, operators.METHODS[symbol] if left.storage == ACCESSOR else name
-        )
+        candidates = check.matcher.methods(left.type, operators.METHODS[symbol] if through_setter else name)
         result = calls.invoke(check, node, candidates, [Argument(right)], f"{left.type.name}::{name}")
     else:
         give_up(check, right, left.type)

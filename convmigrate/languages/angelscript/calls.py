@@ -18,7 +18,7 @@ from convmigrate.languages.angelscript.expr import ACCESSOR, UNSURE, VARYING, Ex
 from convmigrate.languages.angelscript.host import NAMED_ARGUMENTS_WITH_EQUALS
 from convmigrate.languages.angelscript.index import NAMES, type_ref
 from convmigrate.languages.angelscript.matching import Matcher
-from convmigrate.languages.angelscript.overloads import Argument, Choice, contenders, needing_casts
+from convmigrate.languages.angelscript.overloads import Argument, contenders, needing_casts
 from convmigrate.languages.angelscript.sites import Guard
 from convmigrate.languages.angelscript.syntax import child, parts, text
 from convmigrate.languages.angelscript.types import (
@@ -30,6 +30,7 @@ from convmigrate.languages.angelscript.types import (
     OBJECT,
     TYPE_NAME,
     UNKNOWN,
+    Choice,
     Signature,
     Type,
     unknown,

@@ -12,7 +12,7 @@ from tree_sitter import Node
 from convmigrate.core.conversion import Conversion
 from convmigrate.core.frontend import Interest
 from convmigrate.core.source import Source
-from convmigrate.languages.angelscript.declarations import TypeDeclaration, Viewpoint
+from convmigrate.languages.angelscript.declarations import Path, TypeDeclaration, Viewpoint
 from convmigrate.languages.angelscript.directives import Conditions, Directives
 from convmigrate.languages.angelscript.expr import Expr
 from convmigrate.languages.angelscript.matching import Matcher
@@ -53,6 +53,7 @@ class Subject:
     rules: Rules
     character_literals: bool
     meets_host_names: bool = False
+    globals: dict[tuple[Path, bool, Viewpoint], Expr | None] = field(default_factory=dict)
 
     @cached_property
     def has_own_host(self) -> bool:

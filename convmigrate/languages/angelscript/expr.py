@@ -53,6 +53,12 @@ class Expr:
         if type.declarations and type.kind is NUMBER:
             self.value.is_enum = True
 
+    def at(self, node: Node) -> Expr:
+        """The same meaning, written elsewhere."""
+        other = Expr.__new__(Expr)
+        other.__dict__.update(self.__dict__, node=node)
+        return other
+
 
 def joint_constness(left: Expr, right: Expr) -> int:
     return VARYING if VARYING in (left.constness, right.constness) else max(left.constness, right.constness)

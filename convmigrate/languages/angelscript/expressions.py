@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from copy import copy
 from typing import Final
 
 from tree_sitter import Node
@@ -44,11 +43,7 @@ def _character(code: str) -> int | None:
 
 def _parenthesized(check: Checker, node: Node) -> Expr:
     inner = check.expression(child(node, "value"))
-    if inner.type is LAMBDA:
-        return inner
-    expr = copy(inner)
-    expr.node = node
-    return expr
+    return inner if inner.type is LAMBDA else inner.at(node)
 
 
 def _initializer_list(check: Checker, node: Node) -> Expr:

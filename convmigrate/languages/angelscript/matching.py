@@ -22,6 +22,7 @@ from convmigrate.languages.angelscript.types import (
     OBJECT,
     TYPE_NAME,
     UNKNOWN,
+    Cost,
     Formal,
     Signature,
     Type,
@@ -29,16 +30,6 @@ from convmigrate.languages.angelscript.types import (
 
 HANDLE_CAST: Final = "handle-cast"
 EXPLICIT_ONLY: Final = "explicit-only"
-
-
-class Cost(NamedTuple):
-    """As 2.38 counts it, and as 2.35 does, which has one cost for both directions of a conversion."""
-
-    new: int
-    old: int
-
-    def plus(self, other: Cost) -> Cost:
-        return Cost(self.new + other.new, self.old + other.old)
 
 
 EXACT: Final = Cost(0, 0)

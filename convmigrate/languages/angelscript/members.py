@@ -15,7 +15,7 @@ from convmigrate.languages.angelscript.declarations import (
     Viewpoint,
 )
 from convmigrate.languages.angelscript.directives import exclusive
-from convmigrate.languages.angelscript.module import Module, bindings_of
+from convmigrate.languages.angelscript.module import Family, Module, bindings_of
 from convmigrate.languages.angelscript.types import OBJECT, UNKNOWN, Signature, Type
 
 # Far above real code, and it ends the growth of a template that derives from a larger instance of itself.
@@ -24,9 +24,17 @@ MAX_ANCESTORS: Final = 500
 
 def lineage(module: Module, type: Type) -> list[Type]:
     """The type, its mixins, and then its bases and interfaces, nearest first. Unknown ones are listed too."""
+    return _family(module, type).lineage
+
+
+def names_in(module: Module, type: Type) -> set[str]:
+    return _family(module, type).names
+
+
+def _family(module: Module, type: Type) -> Family:
     cache_key = (type.key, type.name, type.declarations)
-    found = module.lineages.get(cache_key)
-    if found is None:
+    family = module.families.get(cache_key)
+    if family is None:
         found, seen = [type], {type.key}
         for each in found:
             for base in sorted(_bases(module, each), key=lambda base: not has_keyword(base, "mixin")):
@@ -35,8 +43,9 @@ def lineage(module: Module, type: Type) -> list[Type]:
                     found.append(base)
             if len(found) > MAX_ANCESTORS:
                 raise LimitError(f"a class has more than {MAX_ANCESTORS} bases and interfaces above it")
-        module.lineages[cache_key] = found
-    return found
+        names = {name for each in found for declaration in each.declarations for name in declaration.members}
+        family = module.families[cache_key] = Family(found, names, {})
+    return family
 
 
 def _bases(module: Module, type: Type) -> list[Type]:
@@ -82,13 +91,18 @@ def own_functions(module: Module, type: Type, name: str, viewpoint: Viewpoint) -
 
 def methods(module: Module, type: Type, name: str, viewpoint: Viewpoint) -> list[Signature]:
     """Unlike in C++, a method hides only the inherited one that it overrides."""
-    found: list[Signature] = []
-    for ancestor in lineage(module, type):
-        if fresh := own_functions(module, ancestor, name, viewpoint):
+    family, key = _family(module, type), (name, type.const, viewpoint.conditions)
+    found = family.methods.get(key)
+    if found is None:
+        found = []
+        for ancestor in family.lineage if name in family.names else ():
             overridden = {each.key for each in found}
-            found += [each for each in fresh if each.key not in overridden]
-    if type.const:
-        return [each for each in found if each.is_const] or found
+            found += [
+                each
+                for each in own_functions(module, ancestor, name, viewpoint)
+                if each.key not in overridden
+            ]
+        found = family.methods[key] = [each for each in found if each.is_const and type.const] or found
     return found
 
 

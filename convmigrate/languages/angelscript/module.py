@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Final, TypeVar
+from typing import Final, NamedTuple, TypeVar
 
 from convmigrate.core.numeric import I32
 from convmigrate.languages.angelscript.declarations import (
@@ -25,7 +25,7 @@ from convmigrate.languages.angelscript.declarations import (
     Variable,
     Viewpoint,
 )
-from convmigrate.languages.angelscript.directives import exclusive
+from convmigrate.languages.angelscript.directives import Conditions, exclusive
 from convmigrate.languages.angelscript.expr import Expr
 from convmigrate.languages.angelscript.host import Host
 from convmigrate.languages.angelscript.index import AUTO
@@ -35,6 +35,7 @@ from convmigrate.languages.angelscript.types import (
     OBJECT,
     PRIMITIVES,
     UNKNOWN,
+    Choice,
     Formal,
     Signature,
     Type,
@@ -57,6 +58,14 @@ POSSIBLE: Final = 3
 STANDARD: Final = 4
 
 
+class Family(NamedTuple):
+    """A class with its ancestors, the names of all their members, and the methods looked up so far."""
+
+    lineage: list[Type]
+    names: set[str]
+    methods: dict[tuple[str, bool, Conditions], list[Signature]]
+
+
 class Module:
     """`certain` files are compiled together; `possible` ones may be, as the host or an includer decides."""
 
@@ -69,8 +78,9 @@ class Module:
         self._resolved: dict[tuple[TypeRef, Viewpoint], Type] = {}
         self._signatures: dict[tuple[Function, tuple[Type, ...]], Signature] = {}
         self._resolving: set[TypeDeclaration] = set()
-        # What `members` and `names` have worked out.
-        self.lineages: dict[tuple[str, str, tuple[TypeDeclaration, ...]], list[Type]] = {}
+        # What `members`, `overloads` and `names` have worked out.
+        self.families: dict[tuple[str, str, tuple[TypeDeclaration, ...]], Family] = {}
+        self.choices: dict[tuple[object, ...], list[Choice]] = {}
         self.values: dict[Declaration, Expr] = {}
 
     def find(self, key: str) -> list[Declaration]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import replace
 from typing import Final
 
@@ -119,8 +118,7 @@ def _undeclared(check: Checker, node: Node, word: str, constness: int) -> Expr:
 
 def _one_of(node: Node, meanings: Sequence[Expr], word: str) -> Expr:
     """What all of them have in common."""
-    expr = copy(meanings[0])
-    expr.node = node
+    expr = meanings[0].at(node)
     if len(meanings) > 1:
         type = agreed((each.type for each in meanings), word)
         same_constness = all(each.constness == expr.constness for each in meanings)
@@ -158,7 +156,11 @@ def _of_own_type(check: Checker, node: Node, word: str, calling: bool) -> Expr |
 
 
 def _member_of(check: Checker, node: Node, type: Type, word: str, calling: bool) -> Expr | None:
-    module, matcher = check.module, check.matcher
+    module, known = check.module, members.names_in(check.module, type)
+    has_accessor = f"get_{word}" in known or f"set_{word}" in known
+    if word not in known and not has_accessor:
+        return None
+    matcher = check.matcher
     fields: list[Expr] = []
     has_methods = False
     for ancestor in members.lineage(module, type):
@@ -171,7 +173,9 @@ def _member_of(check: Checker, node: Node, type: Type, word: str, calling: bool)
         ]
     if has_methods and calling:
         return _functions(node, matcher.methods(type, word))
-    accessors = matcher.methods(type, f"get_{word}") + matcher.methods(type, f"set_{word}")
+    accessors = (
+        matcher.methods(type, f"get_{word}") + matcher.methods(type, f"set_{word}") if has_accessor else []
+    )
     found_property = _property(check, node, word, accessors, fields)
     return found_property or (_functions(node, matcher.methods(type, word)) if has_methods else None)
 
@@ -210,6 +214,18 @@ def _functions(node: Node, signatures: list[Signature], type: Type = FUNCTIONS) 
 
 
 def _global(check: Checker, node: Node, path: Path, calling: bool) -> Expr | None:
+    key, remembered = (path, calling, check.viewpoint), check.subject.globals
+    if key in remembered:
+        expr = remembered[key]
+        return expr.at(node) if expr else None
+    expr = _look_up_global(check, node, path, calling)
+    # An accessor counts as a call each time, and a type takes its template arguments from the node.
+    if expr is None or (expr.storage != ACCESSOR and expr.type is not TYPE_NAME):
+        remembered[key] = expr
+    return expr.at(node) if expr else None
+
+
+def _look_up_global(check: Checker, node: Node, path: Path, calling: bool) -> Expr | None:
     module, viewpoint, word = check.module, check.viewpoint, path[-1]
     for prefixes in module.scopes(path, viewpoint):
         found = module.visible(prefixes, word, viewpoint)
@@ -289,7 +305,7 @@ def _value_of(check: Checker, node: Node, declaration: Variable | Enumerator) ->
         finally:
             del module.values[declaration]
         # The node belongs to the file that asked first, whose tree must not be kept for its sake.
-        module.values[declaration] = _one_of(_NOWHERE, [expr], declaration.name)
+        module.values[declaration] = expr.at(_NOWHERE)
     return module.values[declaration]
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from convmigrate.languages.angelscript.declarations import ADD_ON
 from convmigrate.languages.angelscript.expr import Expr
-from convmigrate.languages.angelscript.matching import EXACT, Cost, Matcher
-from convmigrate.languages.angelscript.types import UNKNOWN, Formal, Signature
+from convmigrate.languages.angelscript.matching import EXACT, Matcher
+from convmigrate.languages.angelscript.types import UNKNOWN, Choice, Cost, Formal, Signature
 
 
 class Argument(NamedTuple):
@@ -16,19 +16,21 @@ class Argument(NamedTuple):
     name: str = ""
 
 
-class Choice(NamedTuple):
-    """A function that accepts the arguments. `formals` are its parameters, in the order of the arguments."""
-
-    signature: Signature
-    formals: list[Formal]
-    cost: Cost
-    sure: bool
-
-
 def contenders(
     matcher: Matcher, candidates: Sequence[Signature], arguments: Sequence[Argument]
 ) -> list[Choice]:
     """One function, or all that the compiler might pick, given what is not known."""
+    given = [(name, expr.type, *expr.meanings) for expr, name in arguments]
+    key = (matcher.viewpoint.conditions, *candidates, *given)
+    found = matcher.module.choices.get(key)
+    if found is None:
+        found = matcher.module.choices[key] = _contenders(matcher, candidates, arguments)
+    return found
+
+
+def _contenders(
+    matcher: Matcher, candidates: Sequence[Signature], arguments: Sequence[Argument]
+) -> list[Choice]:
     viable = [choice for each in candidates if (choice := _choice(matcher, each, arguments))]
     if len(viable) < 2:
         return viable

@@ -1,4 +1,4 @@
-"""Resolved types and signatures."""
+"""Resolved types and signatures, and the cost of converting between types."""
 
 from __future__ import annotations
 
@@ -34,6 +34,9 @@ class Type:
     handle: bool = False
     const: bool = False
     partial: bool = False
+
+    def __hash__(self) -> int:
+        return hash(self.key)
 
     def qualified(self, handle: bool, const: bool) -> Type:
         if self.kind not in (OBJECT, FUNCDEF) or (handle == self.handle and const == self.const):
@@ -112,3 +115,22 @@ class Signature:
     @property
     def is_const(self) -> bool:
         return "const" in self.function.attributes
+
+
+class Cost(NamedTuple):
+    """As 2.38 counts it, and as 2.35 does, which has one cost for both directions of a conversion."""
+
+    new: int
+    old: int
+
+    def plus(self, other: Cost) -> Cost:
+        return Cost(self.new + other.new, self.old + other.old)
+
+
+class Choice(NamedTuple):
+    """A function that accepts the arguments. `formals` are its parameters, in the order of the arguments."""
+
+    signature: Signature
+    formals: list[Formal]
+    cost: Cost
+    sure: bool

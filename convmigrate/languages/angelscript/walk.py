@@ -18,11 +18,14 @@ from convmigrate.languages.angelscript.index import has_sound_head, path_of, typ
 from convmigrate.languages.angelscript.names import declared_type
 from convmigrate.languages.angelscript.sites import CastSite
 from convmigrate.languages.angelscript.syntax import Reading, child, parts, text
-from convmigrate.languages.angelscript.types import NUMBER, NUMBERS, Type
+from convmigrate.languages.angelscript.types import NUMBER, NUMBERS, Type, unknown
 
 RULES: Final = Rules(EXPRESSIONS, statements.lambda_body)
 _OTHER_BRANCH: Final = "another `#if` branch needs a different conversion here"
 _OTHER_CLASS: Final = "the classes that include this mixin need different conversions here"
+_PROTOTYPE_OR_VARIABLE: Final = unknown(
+    "this variable's arguments read as parameters; put them in parentheses"
+)
 _DAMAGED_FILE: Final = "braces or declarations in this file cannot be parsed, so its types are not certain"
 
 
@@ -161,6 +164,8 @@ class Walk:
         if isinstance(self._declared(node), Variable):
             calls.construct(check, node, check.result, parameters, is_variable=True)
             return
+        if _may_be_a_variable(check, node):
+            check.untyped_site(node, _PROTOTYPE_OR_VARIABLE)
         check.in_constructor = node.type == "constructor"
         _make_const(check, node)
         statements.function_body(check, node, parts(parameters))
@@ -181,6 +186,20 @@ class Walk:
     def _asset(self, check: Checker, node: Node) -> None:
         check.this = declared_type(check, type_ref(child(node, "type")))
         statements.function_body(check, node, [])
+
+
+def _may_be_a_variable(check: Checker, node: Node) -> bool:
+    """`Filter solid(WALL & FLOOR);` parses as a function that has a reference parameter and no body."""
+    owner = check.viewpoint.owner
+    if (
+        node.type != "function"
+        or node.child_by_field_name("body")
+        or (owner and owner.keyword == "interface")
+    ):
+        return False
+    return child(node, "type").type != "primitive_type" and not parts(node, "modifier") + parts(
+        node, "attribute"
+    )
 
 
 def _make_const(check: Checker, function: Node) -> None:
