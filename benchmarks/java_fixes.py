@@ -60,8 +60,16 @@ def measure(corpus: Corpus, model: str, folder: Path) -> bool:
     print(f"{corpus.name}: strict: {lossy:,} findings, {lossy_left:,} left")
     before = byte_code(corpus, folder)
     found = convmigrate(corpus, folder, "check", "--model", model)
+    for each in found:
+        lines = (folder / each["path"]).read_text("utf-8").split("\n")
+        each["text"] = "".join(lines[each["line"] - 1 : each["end_line"]])
     convmigrate(corpus, folder, "fix", "--write", "--casts-only", "--model", model)
     changed = differing(before, byte_code(corpus, folder))
+    # javac widens each arm of a `?:` by itself, but widens once if the whole is cast.
+    merged = {each["path"].removesuffix(".java") for each in found if "?" in each["text"]}
+    unexplained = [
+        path for path in changed if path.with_suffix("").as_posix().partition("$")[0] not in merged
+    ]
     left = convmigrate(corpus, folder, "fix", "--write", "--model", model)
     byte_code(corpus, folder)
     fixed = contents(folder, "*.java")
@@ -69,13 +77,14 @@ def measure(corpus: Corpus, model: str, folder: Path) -> bool:
     edited = differing(fixed, contents(folder, "*.java"))
     print(
         f"{corpus.name}: {model}: {len(found):,} findings, {len(left):,} left; casts changed {len(changed):,}"
-        f" of {len(before):,} class files; the result compiles; a second run edits {len(edited):,} files"
+        f" of {len(before):,} class files, {len(unexplained):,} of them without a cast around a `?:`;"
+        f" the result compiles; a second run edits {len(edited):,} files"
     )
     for reason, count in Counter(each["no_fix_reason"] for each in left).most_common():
         print(f"  {count:,} left: {reason}")
-    for path in (changed + edited)[:30]:
+    for path in (unexplained + edited)[:30]:
         print(f"  changed: {path}")
-    return not changed and not edited
+    return not unexplained and not edited
 
 
 def main() -> int:

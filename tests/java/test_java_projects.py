@@ -70,6 +70,14 @@ def test_an_unknown_type_is_never_guessed(project):
     assert gaps(report) == [(line, "unknown-type") for line in (9, 10, 11, 13, 18)]
 
 
+def test_lombok_val_is_inferred_and_no_unknown_class_passes_for_a_number(project):
+    text = "class {} {{ void f(int n) {{ val wide = 1L; n += wide; }} }}"
+    report = check_json(
+        project({"A.java": "import lombok.val;" + text.format("A"), "B.java": text.format("B")})
+    )
+    assert (sources(report), gaps(report)) == (["long"], [(1, "unknown-type")])
+
+
 def test_a_syntax_error_costs_only_its_member(project):
     text = "class A {\n void f(int n) { long = ; n += 1L; }\n void g(int n) { n += 1L; } }"
     report = check_json(project({"A.java": text, "B.java": "class B { void f() { int } }"}))
@@ -130,9 +138,15 @@ def test_long_expressions(project, expression):
     assert (sources(report), report["gaps"]) == (["long"], [])
 
 
-def test_nesting_past_the_limit_is_a_gap(project):
+def test_a_file_past_a_limit_is_a_gap(project):
     deep = "class Deep { static long n = " + "(" * 200_000 + "1" + ")" * 200_000 + "; }"
-    assert gaps(check_json(project({"Deep.java": deep}))) == [(1, "limit")]
+    files = {
+        "Deep.java": deep,
+        "Deeper.java": "(" * 1_100_000,
+        "Dense.java": "class Dense { int[] a = {" + "1," * 1_500_000 + "}; }",
+        "Large.java": " " * (16 * 1024 * 1024 + 1),
+    }
+    assert gaps(check_json(project(files))) == [(1, "limit")] * 4
 
 
 def test_inference_past_the_limit_is_a_gap(project):

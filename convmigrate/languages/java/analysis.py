@@ -41,6 +41,7 @@ class Analyser:
         return Typer(ClassTable(file, self._sources, *self._libraries).scope_of(file))
 
     def analyse(self, path: str) -> Analysis:
+        self._sources.release()
         file = self.parse(path)
         analysis = Analysis(gaps=list(syntax_gaps(file)), sites={path: 0}, untyped={path: 0})
         focus = Focus(_compound_operators(file)) if self._only_compounds else EVERYTHING

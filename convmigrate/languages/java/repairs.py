@@ -14,7 +14,7 @@ _COMMENT_OR_STRING: Final = re.compile(
     rb'//[^\n]*+|/\*.*?(?:\*/|\Z)|"""(?:\\.|[^\\])*?(?:"""|\Z)|"(?:\\.|[^"\\\n])*+"?|\'(?:\\.|[^\'\\\n])*+\'?',
     re.DOTALL,
 )
-_PATTERN: Final = re.compile(rb"\b(?:case|instanceof)\b(?:[^;{}:?&|=\-]|(?<=[<, ])\?)*+")
+_PATTERN: Final = re.compile(rb"\b(?:case|instanceof)\b(?:[^;{}:?&|=\-]|(?<=[<,])\?|(?<=, )\?)*+")
 _QUALIFIED_RECORD: Final = re.compile(rb"(?<![\w$.])%s(?:\.%s)++(?=\s*+\()" % (_NAME, _NAME))
 _FURTHER_PATTERNS: Final = re.compile(rb"(?<=\s_)\s*+,[^()]*\s_\s*$")
 _PARENTHESISED_TARGET: Final = re.compile(rb"([;{}]\s*+)\(([^();{}]++)\)(?=\s*+(?:[-+*/%&|^]|<<|>>>?)?=[^=])")

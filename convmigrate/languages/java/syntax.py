@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import cache, cached_property
+from itertools import accumulate
 from typing import Final
 
 import tree_sitter_java
@@ -14,6 +15,15 @@ from convmigrate.core.limits import MAX_NESTING, LimitError
 from convmigrate.core.source import Source
 from convmigrate.languages.java.library import classfile
 from convmigrate.languages.java.repairs import repaired
+
+MAX_SOURCE_BYTES: Final = 16 * 1024 * 1024
+# These stand in for the tokens, each of which costs the parser some hundred bytes.
+MAX_PUNCTUATION: Final = 1_500_000
+_PUNCTUATION: Final = b"()[]{},;.?:=<>!~&|^%+-@"
+_HARMLESS_BYTES: Final = 1024 * 1024
+_TOO_DEEP: Final = f"the code nests deeper than the limit of {MAX_NESTING:,} levels"
+_BRACKET_STEPS: Final = bytes.maketrans(b"([{)]}", b"\x01\x01\x01\xff\xff\xff")
+_NOT_BRACKETS: Final = bytes(set(range(256)) - set(b"([{)]}"))
 
 CLASS_DECLARATIONS: Final = frozenset(
     [
@@ -59,6 +69,7 @@ class ParsedFile:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.data = source.utf8
+        self._check_size()
         self.root = _parser().parse(self.data).root_node
         self._check_depth()
         if self.root.has_error:
@@ -72,13 +83,29 @@ class ParsedFile:
         self._mentions: dict[bytes, bool] = {}
         self._read_header()
 
+    def _check_size(self) -> None:
+        """Refuses what the parser itself would take gigabytes for."""
+        path = self.source.path
+        if len(self.data) > MAX_SOURCE_BYTES:
+            raise LimitError(
+                f"the file is larger than the limit of {MAX_SOURCE_BYTES >> 20} MiB for Java", path
+            )
+        if len(self.data) > _HARMLESS_BYTES:
+            if len(self.data) - len(self.data.translate(None, _PUNCTUATION)) > MAX_PUNCTUATION:
+                raise LimitError(
+                    f"the file has more than the limit of {MAX_PUNCTUATION:,} punctuation marks", path
+                )
+            steps = memoryview(self.data.translate(_BRACKET_STEPS, _NOT_BRACKETS)).cast("b")
+            # The margin is for brackets in comments and strings.
+            if max(accumulate(steps), default=0) > 10 * MAX_NESTING:
+                raise LimitError(_TOO_DEEP, path)
+
     def _check_depth(self) -> None:
         pending = [(self.root, MAX_NESTING)]
         while pending:
             node, room = pending.pop()
             if room == 0:
-                message = f"the code nests deeper than the limit of {MAX_NESTING:,} levels"
-                raise LimitError(message, self.source.path, self.line(node.start_byte))
+                raise LimitError(_TOO_DEEP, self.source.path, self.line(node.start_byte))
             if node.descendant_count > room:
                 pending += [(child, room - 1) for child in node.named_children]
 

@@ -96,6 +96,7 @@ def variable_named(name: str, position: int, scope: Scope) -> tuple[Variable | N
             found = find_field(owner, name)
             if found is not None and found.flags & STATIC and _is_accessible(found, scope):
                 return UNKNOWN_VARIABLE if hidden else found, None
+        hidden = hidden or any(owner.may_lack_members() for owner in owners)
     return None, None
 
 

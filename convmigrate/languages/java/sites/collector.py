@@ -72,6 +72,11 @@ def wants_only_compounds(interest: Interest) -> bool:
     )
 
 
+def _trusted(type: Type, target: Type) -> Type:
+    """Only a number goes into a primitive number. Any other type there is a mistake, which must show."""
+    return UNKNOWN if isinstance(target, Primitive) and not number_in(type) else type
+
+
 class Target:
     """What an expression is converted to. It is, or is a result of, the argument at `index` of `call`."""
 
@@ -127,7 +132,7 @@ class Collector:
         if self._only_compounds or isinstance(bare(expression), Lambda | MethodReference):
             return
         typer = self._typer
-        numbers = self._numbers(expression, typer.type_of(expression), target.type)
+        numbers = self._numbers(expression, _trusted(typer.type_of(expression), target.type), target.type)
         if not numbers:
             return
         source, number = numbers
@@ -191,7 +196,7 @@ class Collector:
         left_type = typer.type_of(assignment.left)
         if assignment.operator in SHIFTS or not (number_in(left_type) or unboxed(left_type) is UNKNOWN):
             return
-        numbers = self._numbers(assignment, left_type, typer.type_of(right))
+        numbers = self._numbers(assignment, left_type, _trusted(typer.type_of(right), left_type))
         if not numbers:
             return
         target, source = numbers

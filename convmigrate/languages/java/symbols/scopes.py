@@ -50,6 +50,7 @@ class Scope:
         self.members: ClassSymbol | None = None
         self.variables: dict[str, SourceVariable] = {}
         self.types: dict[str, Type] = {}
+        self._outer_types: dict[str, Type | None] = {}
 
     def child(self) -> Scope:
         return Scope(self.file, self.table, self)
@@ -168,19 +169,22 @@ class Scope:
 
     def type_named(self, name: str) -> Type | None:
         scope = self
-        while scope.parent is not None:
-            if name in scope.types:
-                return scope.types[name]
-            symbol = scope.members and find_member_class(scope.members, name)
-            if symbol is not None:
-                return self.member_type(symbol, None)
+        while name not in scope.types:
+            if scope.members is not None or scope.parent is None:
+                return scope._member_or_imported(name)
             scope = scope.parent
-        if name not in scope.types:
-            symbol = self.table.imported(self.file, name)
-            if symbol is None:
-                return None
-            scope.types[name] = symbol.raw
         return scope.types[name]
+
+    def _member_or_imported(self, name: str) -> Type | None:
+        if name not in self._outer_types:
+            if self.members is None or self.parent is None:
+                symbol = self.table.imported(self.file, name)
+                found: Type | None = symbol.raw if symbol else None
+            else:
+                symbol = find_member_class(self.members, name)
+                found = self.member_type(symbol, None) if symbol else self.parent.type_named(name)
+            self._outer_types[name] = found
+        return self._outer_types[name]
 
 
 class SourceVariable(Variable):
@@ -204,7 +208,9 @@ class SourceVariable(Variable):
         self.evaluated = False
 
     def is_inferred(self) -> bool:
-        return self.spelled is not None and self.scope.file.text(self.spelled) == "var"
+        file = self.scope.file
+        text = file.text(self.spelled) if self.spelled else ""
+        return text == "var" or (text == "val" and file.mentions(b"import lombok."))
 
     def declared_type(self) -> Type:
         return array_of(self.scope.type(self.spelled), self.dimensions) if self.spelled else UNKNOWN

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import re
 from collections.abc import Sequence
@@ -27,6 +28,7 @@ class SourcePath:
         self._tops = project_folders(environment)
         self._parsed: dict[str, ParsedFile] = {}
         self._parsed_bytes = 0
+        self._uncollected_bytes = 0
         self._by_name: dict[str, list[str]] | None = None
         self._tree_keys: frozenset[str] = frozenset()
         self._declared: dict[str, tuple[int, frozenset[str]]] = {}
@@ -36,11 +38,18 @@ class SourcePath:
         self._parsed_bytes -= len(file.data) if file else 0
         if file is None or file.source.text != source.text:
             file = ParsedFile(source)
+            self._uncollected_bytes += len(file.data)
         self._parsed[source.path] = file
         self._parsed_bytes += len(file.data)
         while self._parsed_bytes > _KEPT_BYTES and len(self._parsed) > 1:
             self._parsed_bytes -= len(self._parsed.pop(next(iter(self._parsed))).data)
         return file
+
+    def release(self) -> None:
+        """Frees the trees that only finished work still holds. The collector cannot see their size."""
+        if self._uncollected_bytes > _KEPT_BYTES // 2:
+            self._uncollected_bytes = 0
+            gc.collect(0)
 
     def _declaring(self, path: str, package: str, name: str) -> ParsedFile | None:
         try:
