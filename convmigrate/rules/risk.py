@@ -59,9 +59,13 @@ def grade_of(conversion: Conversion, verdict: Verdict) -> Grade:
     if always_fits(value, target):
         return Grade(SAFE)
     if value.constant is not None:
-        return Grade(SUSPECT if _is_mangled(value.constant, target) else LOSSY, constant=value.constant)
+        if conversion.context == COMPOUND:
+            is_suspect = _of_compound(conversion.value, target).risk == SUSPECT
+        else:
+            is_suspect = _is_mangled(value.constant, target)
+        return Grade(SUSPECT if is_suspect else LOSSY, constant=value.constant)
     for arm in value.operands if value.operator == "?:" else []:
-        if arm.constant is not None and _is_mangled(arm.constant, target):
+        if arm.literal and arm.constant is not None and _is_mangled(arm.constant, target):
             return Grade(SUSPECT, constant=arm.constant)
     return Grade(LOSSY)
 
@@ -102,7 +106,7 @@ def _of_widening(value: Value, target: Numeric, any_overflow: bool) -> Grade | N
             # Nearly every sum may overflow in theory, so one counts only if the model itself objects to it.
             if slip != OVERFLOW or part.operator in ("*", "<<"):
                 return grade
-            if any_overflow and mild is None:
+            if any_overflow and mild is None and not _is_step(part):
                 mild = grade
         if part.operator in _PASSING_ON and part.constant is None:
             pending.extend(typed_operands(part))
@@ -120,6 +124,11 @@ def _slip(value: Value, target: Numeric) -> str:
     if operator == "-" and is_unsigned and (target.is_signed or target.is_float):
         return UNSIGNED_SUBTRACTION
     return OVERFLOW
+
+
+def _is_step(value: Value) -> bool:
+    """`i + 1` and `-i` overflow only at the very end of the range."""
+    return sum(each.constant is None for each in value.operands) == 1
 
 
 def _divides_evenly(value: Value) -> bool:

@@ -17,7 +17,7 @@ ANGELSCRIPT_TYPES = {
     "i8": "int8", "u8": "uint8", "i16": "int16", "u16": "uint16", "i32": "int", "u32": "uint", "i64": "int64",
     "u64": "uint64", "f32": "float", "f64": "double",
 }  # fmt: skip
-NUMPY_TYPES = {kind: {"i": "int", "u": "uint", "f": "float"}[kind[0]] + kind[1:] for kind in START}
+SPELT_OUT_TYPES = {kind: {"i": "int", "u": "uint", "f": "float"}[kind[0]] + kind[1:] for kind in START}
 
 
 class Writer:
@@ -120,10 +120,10 @@ def in_python(seed, count):
     rng = random.Random(seed)
     lines = ["import numpy as np"]
     for number in range(count):
-        target, left, right = (rng.choice(list(NUMPY_TYPES)) for _ in range(3))
+        target, left, right = (rng.choice(list(SPELT_OUT_TYPES)) for _ in range(3))
         lines.append(f"def case{number}():")
         for name, kind in ("to", target), ("a", left), ("b", right):
-            lines.append(f"    {name} = np.array([{START[kind]}], dtype=np.{NUMPY_TYPES[kind]})")
+            lines.append(f"    {name} = np.array([{START[kind]}], dtype=np.{SPELT_OUT_TYPES[kind]})")
         lines.append(f"    to[:] = {rng.choice(['a', 'a + b', 'a * b', 'a / b', 'a - 1', 'a < b'])}")
         lines += ["    print(repr(to))", f"case{number}()"]
     return "\n".join(lines) + "\n"

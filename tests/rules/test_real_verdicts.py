@@ -9,20 +9,12 @@ from pathlib import Path
 
 from support import check_json, require_program
 
+from rules import mixed_programs
+
 TABLE = Path(__file__).parents[2] / "fixtures" / "models" / "c3c-0.8.2.tsv"
-C_TYPES = {
-    "i8": "signed char", "u8": "unsigned char", "i16": "short", "u16": "unsigned short", "i32": "int",
-    "u32": "unsigned", "i64": "long long", "u64": "unsigned long long", "f32": "float", "f64": "double",
-    "bool": "_Bool",
-}  # fmt: skip
-GO_TYPES = {
-    "i8": "int8", "u8": "uint8", "i16": "int16", "u16": "uint16", "i32": "int32", "u32": "uint32",
-    "i64": "int64", "u64": "uint64", "f32": "float32", "f64": "float64", "bool": "bool",
-}  # fmt: skip
-JAVA_TYPES = {
-    "i8": "byte", "i16": "short", "u16": "char", "i32": "int", "i64": "long", "f32": "float", "f64": "double",
-    "bool": "boolean",
-}  # fmt: skip
+C_TYPES = mixed_programs.C_TYPES | {"bool": "_Bool"}
+GO_TYPES = mixed_programs.SPELT_OUT_TYPES | {"bool": "bool"}
+JAVA_TYPES = mixed_programs.JAVA_TYPES | {"bool": "boolean"}
 ARITHMETIC = ["t += a", "t /= a", "c = t < a", "c = t == a", "t = a + a", "t = t * a", "t = a + 1", "t = -a"]
 
 
