@@ -94,7 +94,7 @@ def our_facts(analyser: Analyser, judge: Judge, path: str) -> Facts:
             continue
         name = _name(typer.type_of(expression))
         facts["type", *span(expression)] = (
-            name if name in ("", "?") else f"{name} {typer.constant_of(expression)}"
+            name if name in ("", "?") else f"{name} {typer.constants.of(expression)}"
         )
         if isinstance(expression, Prefix) and isinstance(expression.operand, Literal):
             literal = span(expression.operand)

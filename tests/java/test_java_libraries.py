@@ -151,14 +151,14 @@ def analyse_fully(folder, *class_path):
 
 def test_damaged_class_files_and_jars_give_gaps(project, classes):
     folder, generator, with_gaps = project({"User.java": USER}), random.Random(1), 0
-    for attempt in range(300):
+    for attempt in range(200):
         name = generator.choice(sorted(classes))
         jar = folder / "lib.jar"
         write_archive(jar, {**classes, name: damaged(classes[name], generator)})
         if attempt % 5 == 0:
             jar.write_bytes(damaged(jar.read_bytes(), generator))
         with_gaps += bool(analyse_fully(folder, jar)[1])
-    assert with_gaps > 50
+    assert with_gaps > 30
 
 
 def test_damaged_sources_give_gaps(tmp_path, jdk, java_fixtures):

@@ -70,6 +70,17 @@ def test_an_unknown_type_is_never_guessed(project):
     assert gaps(report) == [(line, "unknown-type") for line in (9, 10, 11, 13, 18)]
 
 
+def test_a_value_that_may_be_an_unknown_constant_is_a_gap(project):
+    text = """class A { static final int MASK = Absent.BIT << 1, SIZE = "".length() + Absent.BIT;
+    void f(byte b, int n, boolean c) { b |= MASK;
+        b += c ? b : MASK;
+        b |= SIZE;
+        b |= MASK + n; } }"""
+    report = check_json(project({"A.java": text}))
+    assert [each["line"] for each in report["findings"]] == [4, 5]
+    assert gaps(report) == [(2, "unknown-type"), (3, "unknown-type")]
+
+
 def test_lombok_val_is_inferred_and_no_unknown_class_passes_for_a_number(project):
     text = "class {} {{ void f(int n) {{ val wide = 1L; n += wide; }} }}"
     report = check_json(

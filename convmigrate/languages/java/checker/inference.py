@@ -126,7 +126,7 @@ class Inference:
             or max(source.rank, target.rank + 1) > INT.rank
         ):
             return False
-        constant = self._typer.constant_of(argument)
+        constant = self._typer.constants.of(argument)
         return constant is not None and target.numeric.holds(constant)
 
     def converts(self, type: Type, formal: Type, mode: int) -> bool:

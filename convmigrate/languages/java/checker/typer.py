@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from convmigrate.languages.java.checker import constants
+from convmigrate.languages.java.checker.arithmetic import COMPARISONS, SHIFTS
 from convmigrate.languages.java.checker.calls import Calls
-from convmigrate.languages.java.checker.constants import COMPARISONS, SHIFTS, Constant
+from convmigrate.languages.java.checker.folding import Constants
 from convmigrate.languages.java.checker.functional import Functions
 from convmigrate.languages.java.checker.members import (
     UNKNOWN_VARIABLE,
@@ -31,7 +31,6 @@ from convmigrate.languages.java.code.expressions import (
     Lambda,
     MethodReference,
     Name,
-    Parenthesised,
     Prefix,
     Switch,
     This,
@@ -39,7 +38,6 @@ from convmigrate.languages.java.code.expressions import (
     bare,
 )
 from convmigrate.languages.java.code.statements import YIELDED, results, switch_roots
-from convmigrate.languages.java.library.classfile import FINAL
 from convmigrate.languages.java.symbols.scopes import Scope, SourceVariable
 from convmigrate.languages.java.symbols.subtyping import as_super, capture
 from convmigrate.languages.java.symbols.types import (
@@ -69,6 +67,7 @@ class Typer:
         self.top_scope = top_scope
         self.table = top_scope.table
         self.solver = Solver(self.table)
+        self.constants = Constants(self)
         self.calls = Calls(self)
         self.overloads = Overloads(self)
         self.functions = Functions(self)
@@ -236,11 +235,13 @@ class Typer:
             return self._small_type(numbers, arms) or INT
         return widest if all(each.widens_to(widest) for each in numbers) else INT
 
-    def _small_type(self, numbers: list[Primitive], arms: Sequence[Expression]) -> Primitive | None:
+    def _small_type(self, numbers: list[Primitive], arms: Sequence[Expression]) -> Type | None:
         """The one type below int, if it holds all the ints. To javac, each constant is a type of its own."""
-        typed = [(number, self.constant_of(arm)) for number, arm in zip(numbers, arms, strict=True)]
+        typed = [(number, self.constants.of(arm)) for number, arm in zip(numbers, arms, strict=True)]
         small = [each for each in typed if each[0] is not INT]
         type = small[0][0]
+        if any(map(self.constants.is_undecided, arms)):
+            return UNKNOWN
         if len(small) > 1 and set(small) != {(type, None)}:
             return None
         ints = [constant for number, constant in typed if number is INT]
@@ -268,55 +269,6 @@ class Typer:
         if type is NULL or type is UNKNOWN:
             return True
         return not isinstance(type, TypeVariable) and isinstance(unboxed(type), Primitive)
-
-    def constant_of(self, expression: Expression) -> Constant | None:
-        if not expression.folded:
-            expression.folded = True
-            type = self.type_of(expression)
-            if isinstance(type, Primitive):
-                expression.constant = self._fold(expression, type)
-        return expression.constant
-
-    def _fold(self, expression: Expression, type: Primitive) -> Constant | None:
-        if isinstance(expression, Name):
-            meaning = self.meaning(expression)
-            is_plain = expression.target is None or self.is_type(expression.target)
-            return self._variable_constant(meaning, type) if is_plain else None
-        if not isinstance(expression, Parenthesised | Cast | Prefix | Binary | Conditional):
-            return None
-        values = []
-        for operand in expression.operands():
-            value = self.constant_of(operand)
-            if value is None:
-                return None
-            values.append(value)
-        if isinstance(expression, Binary):
-            first, second = (
-                number_in(self.type_of(expression.left)),
-                number_in(self.type_of(expression.right)),
-            )
-            common = promoted(first, second) if first and second and type is BOOLEAN else type
-            return constants.combined(expression.operator, values[0], values[1], common)
-        if isinstance(expression, Prefix):
-            return constants.prefixed(expression.operator, values[0], type)
-        if isinstance(expression, Conditional):
-            return constants.converted(values[1] if values[0] else values[2], type)
-        return constants.converted(values[0], type)
-
-    def _variable_constant(self, variable: Variable | Type | str, type: Primitive) -> Constant | None:
-        if isinstance(variable, SourceVariable) and not variable.evaluated:
-            variable.evaluated = True
-            value = value_of(variable) if variable.flags & FINAL and not variable.iterates else None
-            constant = self.constant_of(value) if value and _may_be_constant(value) else None
-            variable.constant = None if constant is None else constants.converted(constant, type)
-        return variable.constant if isinstance(variable, Variable) else None
-
-
-def _may_be_constant(expression: Expression) -> bool:
-    """Saves typing the calls in the initializers of other files."""
-    return not isinstance(expression, Call | Index) and all(
-        _may_be_constant(e) for e in expression.operands()
-    )
 
 
 def array_element(type: Type) -> Type:

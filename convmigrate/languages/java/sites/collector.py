@@ -21,7 +21,7 @@ from convmigrate.core.conversion import (
 )
 from convmigrate.core.frontend import Interest
 from convmigrate.core.value import Value, converts, operation
-from convmigrate.languages.java.checker.constants import COMPARISONS, SHIFTS
+from convmigrate.languages.java.checker.arithmetic import COMPARISONS, SHIFTS
 from convmigrate.languages.java.checker.typer import Typer
 from convmigrate.languages.java.code.expressions import (
     Assignment,
@@ -151,7 +151,7 @@ class Collector:
         """JLS 5.2 lets it narrow."""
         if self._typer.type_of(expression) not in (BYTE, SHORT, CHAR, INT) or target.rank > INT.rank:
             return False
-        constant = self._typer.constant_of(expression)
+        constant = self._typer.constants.of(expression)
         return constant is not None and target.numeric.holds(constant)
 
     def operands(self, binary: Binary) -> None:
@@ -181,6 +181,8 @@ class Collector:
         arms = typer.arms(expression)
         numbers = self._numbers(expression, *map(typer.type_of, arms))
         common = typer.type_of(expression)
+        if numbers and common is UNKNOWN:
+            self.untyped.append(expression)
         if not isinstance(common, Primitive):
             return
         expected = number_in(target.type) if target else None
@@ -200,6 +202,9 @@ class Collector:
         if not numbers:
             return
         target, source = numbers
+        if promoted(source) is INT and not source.widens_to(target) and typer.constants.is_undecided(right):
+            self.untyped.append(assignment)
+            return
         computed, value = promoted(target, source), describe(right, source, typer)
         if computed is target and not converts(value, target.numeric):
             return

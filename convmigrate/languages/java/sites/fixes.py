@@ -11,7 +11,7 @@ from tree_sitter import Node
 
 from convmigrate.core.conversion import Place
 from convmigrate.core.edit import Edit, Fix, NoFix
-from convmigrate.languages.java.checker.constants import converted
+from convmigrate.languages.java.checker.arithmetic import converted
 from convmigrate.languages.java.checker.typer import Typer
 from convmigrate.languages.java.code.binder import PRECEDENCE
 from convmigrate.languages.java.code.expressions import (
@@ -194,7 +194,7 @@ class CompoundSite(CastSite):
         if self._computed is self.target or (agrees and not reshape):
             return Fix((self.cast(right),))
         reshaped = self._reshaped()
-        constant = self.typer.constant_of(right)
+        constant = self.typer.constants.of(right)
         fits = is_integral and constant is not None and self.target.numeric.holds(constant)
         return Fix((self.cast(right),)) if isinstance(reshaped, NoFix) and fits and not reshape else reshaped
 

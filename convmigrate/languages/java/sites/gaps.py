@@ -18,12 +18,17 @@ _EXCERPT_BYTES: Final = 60
 
 
 def syntax_gaps(file: ParsedFile) -> Iterator[Gap]:
-    for node in islice(file.errors(), _MAX_SYNTAX_GAPS):
+    errors = file.errors()
+    for node in islice(errors, _MAX_SYNTAX_GAPS):
         first, last = file.line(node.start_byte), file.line(node.end_byte)
         problem = f"`{node.type}` is missing" if node.is_missing else "this line cannot be parsed"
         problem = f"lines {first} to {last} cannot be parsed" if last > first else problem
         yield Gap(
             file.source.path, first, "syntax", f"{problem}, so the declaration around it is not analysed"
+        )
+    for node in islice(errors, 1):
+        yield Gap(
+            file.source.path, file.line(node.start_byte), "syntax", "further syntax errors follow from here"
         )
 
 
@@ -48,7 +53,7 @@ def _message(typer: Typer, site: Expression) -> str:
     text = " ".join(typer.top_scope.file.data[culprit.start : end].decode(errors="ignore").split())
     text += "..." * (end < culprit.end)
     if typer.qualifier_type(culprit) is not UNKNOWN:
-        return f"the type that `{text}` is converted to is not known"
+        return f"the conversion of `{text}` depends on a type or a constant that is not known"
     return f"the type of `{text}` is not known{_cause(typer, culprit)}"
 
 

@@ -67,7 +67,8 @@ def may_change_overload(typer: Typer, call: Call, index: int, target: Primitive)
     for count in range(len(others) + 1):
         for together in combinations(others, count):
             arguments = list(call.arguments)
-            for at in (index, *together):
+            arguments[index] = Typed(target)
+            for at in together:
                 arguments[at] = Typed(parameters[at])
             trial = Call(None, call.name, arguments, call.scope)
             trial.type_arguments = call.type_arguments
@@ -89,11 +90,11 @@ def _may_box(candidate: Candidate, index: int) -> bool:
 
 def keeps_common_type(typer: Typer, arms: list[Expression], arm: Expression, common: Primitive) -> bool:
     """`c ? 'a' : s` is an int, but `c ? (int) 'a' : s` is a short, which holds that constant."""
-    constants = [each for each in arms if typer.constant_of(each) is not None]
+    constants = [each for each in arms if typer.constants.of(each) is not None]
     if arm not in constants:
         return True
     for cast in ([arm], constants):
-        trial = [Literal(common, typer.constant_of(each)) if each in cast else each for each in arms]
+        trial = [Literal(common, typer.constants.of(each)) if each in cast else each for each in arms]
         if typer.common_type(trial) is not common:
             return False
     return True
@@ -107,6 +108,8 @@ def why_not_repeatable(typer: Typer, expression: Expression) -> str | None:
             return "is volatile, or goes through a volatile field"
         if isinstance(meaning, Variable) and meaning.type is UNKNOWN:
             return "uses a variable that is not known"
+    elif isinstance(expression, Index) and typer.type_of(expression.right) is UNKNOWN:
+        return "has an index whose type is not known"
     elif isinstance(expression, Binary):
         if not isinstance(typer.type_of(expression), Primitive):
             return "may have side effects"

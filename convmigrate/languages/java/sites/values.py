@@ -24,7 +24,7 @@ def describe(expression: Expression, type: Primitive, typer: Typer) -> Value:
     """`type` is the expression's, unboxed."""
     expression = bare(expression)
     if expression.value is None:
-        constant = typer.constant_of(expression)
+        constant = typer.constants.of(expression)
         operator, operands = _parts(expression)
         values = []
         for operand in operands:

@@ -205,7 +205,6 @@ class SourceVariable(Variable):
         self.initializer: Node | None = None
         self.value: Expression | None = None
         self.iterates = False
-        self.evaluated = False
 
     def is_inferred(self) -> bool:
         file = self.scope.file

@@ -1,0 +1,120 @@
+"""Which expressions are constants (JLS 15.29), and their values."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from convmigrate.languages.java.checker import arithmetic
+from convmigrate.languages.java.checker.arithmetic import Constant
+from convmigrate.languages.java.code.binder import value_of
+from convmigrate.languages.java.code.expressions import (
+    Binary,
+    Call,
+    Cast,
+    Conditional,
+    Expression,
+    Index,
+    Name,
+    Parenthesised,
+    Prefix,
+)
+from convmigrate.languages.java.library.classfile import FINAL
+from convmigrate.languages.java.symbols.scopes import SourceVariable
+from convmigrate.languages.java.symbols.types import (
+    BOOLEAN,
+    UNKNOWN,
+    Primitive,
+    Variable,
+    number_in,
+    promoted,
+)
+
+if TYPE_CHECKING:
+    from convmigrate.languages.java.checker.typer import Typer
+
+_OPERATIONS: Final = (Parenthesised, Cast, Prefix, Binary, Conditional)
+
+
+class Constants:
+    def __init__(self, typer: Typer) -> None:
+        self._typer = typer
+        self._evaluated: set[Variable] = set()
+        self._possible: dict[Variable, bool] = {}
+
+    def of(self, expression: Expression) -> Constant | None:
+        if not expression.folded:
+            expression.folded = True
+            type = self._typer.type_of(expression)
+            if isinstance(type, Primitive):
+                expression.constant = self._fold(expression, type)
+        return expression.constant
+
+    def _fold(self, expression: Expression, type: Primitive) -> Constant | None:
+        if not isinstance(expression, _OPERATIONS):
+            variable = self._variable(expression)
+            return self._of_variable(variable, type) if variable else None
+        values = []
+        for operand in expression.operands():
+            value = self.of(operand)
+            if value is None:
+                return None
+            values.append(value)
+        if isinstance(expression, Binary):
+            first, second = (number_in(self._typer.type_of(each)) for each in expression.operands())
+            common = promoted(first, second) if first and second and type is BOOLEAN else type
+            return arithmetic.combined(expression.operator, values[0], values[1], common)
+        if isinstance(expression, Prefix):
+            return arithmetic.prefixed(expression.operator, values[0], type)
+        if isinstance(expression, Conditional):
+            return arithmetic.converted(values[1] if values[0] else values[2], type)
+        return arithmetic.converted(values[0], type)
+
+    def _variable(self, expression: Expression) -> Variable | None:
+        """Only a simple name, or one after a type's, can name a constant."""
+        if not isinstance(expression, Name) or (
+            expression.target and not self._typer.is_type(expression.target)
+        ):
+            return None
+        meaning = self._typer.meaning(expression)
+        return meaning if isinstance(meaning, Variable) else None
+
+    def _of_variable(self, variable: Variable, type: Primitive) -> Constant | None:
+        if variable not in self._evaluated:
+            self._evaluated.add(variable)
+            value = _final_value(variable)
+            constant = self.of(value) if value else None
+            if constant is not None:
+                variable.constant = arithmetic.converted(constant, type)
+        return variable.constant
+
+    def is_undecided(self, expression: Expression) -> bool:
+        """Whether it depends on a name that was not found whether this is a constant."""
+        return self.of(expression) is None and self._is_possible(expression)
+
+    def _is_possible(self, expression: Expression) -> bool:
+        if self.of(expression) is not None:
+            return True
+        if isinstance(expression, _OPERATIONS):
+            return all(map(self._is_possible, expression.operands()))
+        if isinstance(expression, Name) and self._typer.type_of(expression) is UNKNOWN:
+            return True
+        variable = self._variable(expression)
+        if variable is None or not isinstance(variable.type, Primitive):
+            return False
+        if variable not in self._possible:
+            self._possible[variable] = False
+            value = _final_value(variable)
+            self._possible[variable] = value is not None and self._is_possible(value)
+        return self._possible[variable]
+
+
+def _final_value(variable: Variable) -> Expression | None:
+    if not isinstance(variable, SourceVariable) or not variable.flags & FINAL or variable.iterates:
+        return None
+    value = value_of(variable)
+    return value if value and _has_constant_form(value) else None
+
+
+def _has_constant_form(expression: Expression) -> bool:
+    """Saves typing the calls in the initializers of other files."""
+    return not isinstance(expression, Call | Index) and all(map(_has_constant_form, expression.operands()))
