@@ -10,6 +10,7 @@ class COptions:
     include_dirs: tuple[str, ...] = ()
     # "-DX=1" and "-UX", in the order given.
     macro_flags: tuple[str, ...] = ()
+    # A bare name is searched for as in `#include "name"`.
     forced_includes: tuple[str, ...] = ()
     # Each set, such as ("X=1", "Y"), is analysed on top of the flags above; their findings merge.
     define_sets: tuple[tuple[str, ...], ...] = ()

@@ -128,11 +128,11 @@ def crash_message(subject: str, error: BaseException) -> str:
 
 
 def _united(findings: Iterable[Finding]) -> list[Finding]:
-    """Two sites in one macro body look alike where the macro is used. They are one finding with all edits."""
+    """Two sites in one macro body, or one site on two targets, look alike: one finding with all edits."""
     united: dict[object, Finding] = {}
     for each in findings:
         span = (each.path, each.line, each.column, each.end_line, each.end_column)
-        key = (span, each.rule, each.context, each.source, each.target, each.macro)
+        key = (span, each.rule, each.context, each.source.name, each.target.name, each.macro)
         united[key] = _union(united[key], each) if key in united else each
     return list(united.values())
 

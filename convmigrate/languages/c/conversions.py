@@ -73,6 +73,7 @@ class Harvest:
             site.context, value, target, _Written(self, site, source), peer if is_balanced else None
         )
         conversion.field = field
+        conversion.compiler_warns = _widens_negated_unsigned(value, target)
         conversion.parenthesised = site.expr.form == PARENTHESES
         if site.context == CONDITIONAL:
             conversion.expected = _expected(site.expr)
@@ -81,9 +82,16 @@ class Harvest:
     def _may_matter(self, context: str, value: Value, target: Numeric) -> bool:
         if not converts(value, target) and context != CONDITIONAL:
             return False
-        if self._skips_exact_constants and value.constant is not None and target.holds(value.constant):
+        constant = value.constant
+        # A negation may surprise although its value fits: `-0.0` into an int, `-1u` into a long.
+        if (
+            self._skips_exact_constants
+            and constant is not None
+            and value.operator != "neg"
+            and target.holds(constant)
+        ):
             return False
-        return self._interest.may_flag(context, value.type, target)
+        return _widens_negated_unsigned(value, target) or self._interest.may_flag(context, value.type, target)
 
     def _pointer(self, site: Site) -> Conversion | None:
         source, target = site.expr.type.base, site.target.base
@@ -112,6 +120,11 @@ class Harvest:
         return is_command_line or (
             site.context == ARGUMENT and _written_spot(self.unit, site.expr) is not None
         )
+
+
+def _widens_negated_unsigned(value: Value, target: Numeric) -> bool:
+    is_unsigned = value.type.is_integer and not value.type.is_signed
+    return value.operator == "neg" and is_unsigned and target.is_integer and target.bits > value.type.bits
 
 
 def _with_both_arms(choice: Value, target: Numeric) -> Value:

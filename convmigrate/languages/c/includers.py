@@ -8,9 +8,10 @@ from collections.abc import Sequence
 
 from convmigrate.core.frontend import Environment, InputError
 from convmigrate.core.limits import LimitError
+from convmigrate.languages.c.preprocess.search import INCLUDED_SUFFIXES
 
-# Any header's name in quotes or brackets, so that one which a macro holds counts too.
-_HEADER_NAME = re.compile(r"""(?<=[<"/\\])[^<>"/\\\n]{1,200}\.[hH](?=[>"])""")
+# Any file's name in quotes or brackets, so that one which a macro holds counts too.
+_HEADER_NAME = re.compile(r"""(?<=[<"/\\])[^<>"/\\\n]{1,200}\.[A-Za-z]{1,3}(?=[>"])""")
 
 
 def find_includers(headers: Sequence[str], environment: Environment) -> list[str]:
@@ -18,7 +19,9 @@ def find_includers(headers: Sequence[str], environment: Environment) -> list[str
     files = environment.files
     named_by: dict[str, list[str]] = {}
     for top in dict.fromkeys([environment.root, *environment.folders]):
-        for path in files.tree(top, (".c", ".h")):
+        for path in files.tree(top, INCLUDED_SUFFIXES):
+            if os.path.islink(path):
+                named_by.setdefault(os.path.basename(os.path.realpath(path)), []).append(path)
             try:
                 text = files.source(path).text
             except (InputError, LimitError):

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Final
 
 from convmigrate.languages.c.fix.copies import layers
 from convmigrate.languages.c.fix.worlds import THIS_WORLD, World, Worlds, is_possible
+from convmigrate.languages.c.keywords import KEYWORDS
 from convmigrate.languages.c.parse import declarations, declarators, expressions, specifiers, statements
 from convmigrate.languages.c.parse.expr import Expr, Site
 from convmigrate.languages.c.parse.scope import Scope
@@ -263,14 +265,15 @@ class OtherBranches:
         return found[0] if found else None
 
     def copies_in(self, tokens: list[Token], ends: tuple[Token, Token], world: World, scope: Scope) -> Trial:
-        """Expands and types a macro's use in another world, and follows the text between two of its tokens."""
+        """Types a macro's use in another world, and follows the text between two of its tokens."""
         unit = self._unit
         trial = Trial(ends[0])
         opener, semicolon, closer = tokenize_text("{;}")
         expanded = self.expand([opener, *tokens, semicolon, closer], world, trial)
+        inner = self._with_skipped_functions(expanded, world, scope)
         start = len(unit.tokens)
         unit.sites_aside.clear()
-        unit.aside(expanded, Scope(scope), _read_block)
+        unit.aside(expanded, inner, _read_block)
         sites = {
             layer.first - start: site
             for site in unit.sites_aside
@@ -279,6 +282,20 @@ class OtherBranches:
         }
         trial.sites = [sites.get(index) for index, token in enumerate(expanded) if _is_copy(token, ends[0])]
         return trial
+
+    def _with_skipped_functions(self, tokens: list[Token], world: World, scope: Scope) -> Scope:
+        """Adds the functions that these tokens call and that only skipped code declares."""
+        inner = Scope(scope)
+        for token, following in pairwise(tokens):
+            name = token.text
+            is_call = token.kind == NAME and following.text == "(" and name not in KEYWORDS
+            if is_call and inner.find(name) is None and self._unit.find(name) is None and self.mentions(name):
+                wanted = Symbol(name, CType(FUNCTION), 0)
+                for segment, where in self._skipped.items():
+                    if segment.keyword == TEXT and where <= world and name in self.words(segment):
+                        for variant in self._declared_in(segment, wanted, False):
+                            inner.names[name] = Symbol(name, variant.type, -1)
+        return inner
 
 
 def _is_copy(token: Token, original: Token) -> bool:

@@ -155,7 +155,7 @@ class Fixer:
         return ""
 
     def _is_cut_by_directive(self, site: Site, spot: Spot) -> bool:
-        """Only the groups around the value itself may have a directive between the target and the value's end."""
+        """Only the groups around the value may have a directive between the target and the value's end."""
         first, last = site.start, site.expr.last
         if site.context in BALANCED and site.anchor is not None:
             last = max(last, site.anchor.last)

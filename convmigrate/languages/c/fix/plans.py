@@ -80,7 +80,8 @@ class Planner:
         """`here` holds the conditions under which the edited text is compiled."""
         anchor = site.anchor
         if site.context == CONDITION:
-            return Plan(COMPARE, None, True)
+            # A compiler branches on each arm of a bare `?:`, but on the result of a compared one.
+            return Plan(COMPARE, None, site.expr.bare().form != CHOICE)
         if site.target.kind == POINTER:
             return self._pointer(site, here)
         if site.context in BALANCED and anchor is not None:
@@ -88,6 +89,10 @@ class Planner:
         target = self._cast_to_target(site, here)
         if isinstance(target, NoFix):
             return target
+        if site.context == ARGUMENT and anchor is not None and anchor.symbol is not None:
+            # When optimising, glibc makes these macros, which look at their argument's size.
+            is_resized = anchor.symbol.name in ("tolower", "toupper") and site.expr.type.numeric.bits <= 8
+            target.is_cast = not is_resized
         if site.context == COMPOUND and anchor is not None:
             return self._compound(site, anchor, target, reshape, here)
         value = site.expr.value

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from typing import Final
 
 from convmigrate.core.numeric import OTHER, Numeric
 from convmigrate.languages.c import literals
@@ -35,6 +37,9 @@ from convmigrate.languages.c.parse.types import ENUMERATOR, NUMBER, UNKNOWN, CTy
 from convmigrate.languages.c.parse.unit import Unit
 from convmigrate.languages.c.preprocess.macros import parsed
 from convmigrate.languages.c.toolchain.targets import DataModel
+
+_ALWAYS_LONG: Final = re.compile(r"(?i)long|int_fast(16|32)_t|clock_t|suseconds_t|blksize_t|nfds_t|fd_mask")
+_WIDE_LIBRARY_TYPES: Final[World] = frozenset([("64-bit file offsets and times", True)])
 
 
 class Profile:
@@ -130,11 +135,21 @@ class Portability:
         if profile is None:
             if alias.is_system and self._unit.model.typedef(alias.name):
                 profile = self._named(alias.type, lambda model: model.typedef(alias.name))
+            elif alias.is_system and alias.type.alias is None and alias.type.name.endswith("long"):
+                profile = self._library_long(alias)
             else:
                 profile = self._of_typedef[alias] = self.of_type(alias.type)
                 profile = self._with_known(profile, self._branches.variants(alias))
             self._of_typedef[alias] = profile
         return profile
+
+    def _library_long(self, alias: Symbol) -> Profile:
+        """Where long has 32 bits, a library's `long` may become `long long`, as off_t and time_t do."""
+        profile = self.of_type(alias.type)
+        if _ALWAYS_LONG.search(alias.name) or alias.type.numeric.bits < 64:
+            return profile
+        wide = Profile([alias.type.numeric] * len(self._models))
+        return wide if "64" in alias.name else profile.varied(_WIDE_LIBRARY_TYPES, wide)
 
     def _with_known(self, profile: Profile, variants: list[Variant]) -> Profile:
         """A branch that lets the builder name the type says nothing about it, so it counts as this one."""
@@ -172,6 +187,11 @@ class Portability:
         left, right, form = expr.left, expr.right, expr.form
         if expr.type.kind != NUMBER:
             return self._unknown
+        tokens = self._unit.tokens
+        for use in reversed(whole_expansions(tokens[expr.first], tokens[expr.last])):
+            # The system's headers spell these for the machine's own data model only.
+            if use.macro.file.is_system and self._unit.model.limit_type(use.macro.name):
+                return self._limit(expr.type, use.macro.name)
         if form == LITERAL:
             return self._literal(expr)
         if left is not None and form in (PARENTHESES, WRAPPER, COMMA, ASSIGN, STEP):
@@ -195,11 +215,22 @@ class Portability:
             return Profile([field] * len(self._models))
         return self.of_expr(expr, scope)
 
+    def _limit(self, type: CType, macro: str) -> Profile:
+        return self.promoted(self._named(type, lambda model: model.limit_type(macro)))
+
     def _literal(self, expr: Expr) -> Profile:
         literal = literals.integer_literal(self._unit.tokens[expr.first].text)
         if literal is None or "wb" in literal.suffix:
             return self.of_type(expr.type)
         names = literal.candidate_types()
+        if (
+            self._unit.tokens[expr.first].file.is_system
+            and literal.value >> 32
+            and literal.suffix.count("l") == 1
+        ):
+            return Profile(
+                [expr.type.numeric if each.numerics["long"].bits == 64 else OTHER for each in self._models]
+            )
         return self._named(
             expr.type,
             lambda model: next((name for name in names if model.numerics[name].holds(literal.value)), None),

@@ -8,7 +8,7 @@ from typing import Final
 from convmigrate.core.conversion import COMPARISON
 from convmigrate.core.numeric import Numeric
 
-_ALL_NUMERIC: Final = ("narrowing", "sign-change", "float-to-int", "bit-field", "int-to-float")
+_ALL_NUMERIC: Final = ("narrowing", "sign-change", "float-to-int", "bit-field", "int-to-float", "widening")
 
 
 class Pragmas:
@@ -43,12 +43,12 @@ def _rules(warning: str, context: str, source: Numeric, target: Numeric) -> tupl
     if warning == "conversion":
         return _ALL_NUMERIC
     if warning == "sign-conversion":
-        return ("sign-change",)
+        return ("sign-change", "widening")
     if warning == "float-conversion" and source.is_float:
         return ("float-to-int", "narrowing")
     if warning == "implicit-float-conversion" and target.is_float:
         return ("narrowing", "int-to-float")
     is_shortening = source.bits == 64 and target.bits == 32
     if source.is_integer and warning == ("shorten-64-to-32" if is_shortening else "implicit-int-conversion"):
-        return ("narrowing",)
+        return ("narrowing", "widening")
     return ()

@@ -8,7 +8,6 @@ from convmigrate.languages.c.keywords import (
     IGNORED_WORDS,
     SPECIFIERS,
     STORAGE_WORDS,
-    TAGS,
     TYPE_WORDS,
     VOLATILE_WORDS,
 )
@@ -77,7 +76,7 @@ def display_name(unit: Unit, type: CType) -> str:
         return f"{inner}*" if inner.endswith("*") else f"{inner} *"
     if type.words is not None and type.inferred is None:
         words = written_words(unit, type.words[0], type.words[1], False)
-        if any(isinstance(word, Expansion) for word in words) and len(words) <= 4:
+        if all(isinstance(word, Expansion) or word.text in TYPE_WORDS for word in words):
             return " ".join(_word_text(word) for word in words)
     if type.alias is not None:
         return type.alias.name.lstrip("_") if type.alias.is_system else type.alias.name
@@ -99,7 +98,7 @@ class Speller:
         found: list[Spelled] = []
         if type.words is not None and type.inferred is None and not type.qualifiers & ATOMIC:
             words = written_words(self._unit, type.words[0], type.words[1], False)
-            if any(isinstance(word, Expansion) for word in words) and all(map(self._still_means, words)):
+            if all(map(self._still_means, words)):
                 found.append(Spelled(" ".join(_word_text(word) for word in words), type))
         while type.alias is not None:
             symbol = self._typedef(type.alias)
@@ -120,7 +119,7 @@ class Speller:
             return all(
                 position > self._position for position in self._unit.source.retired.get(word.macro, [])
             )
-        return word.kind == NAME and word.text in TYPE_WORDS and word.text not in TAGS
+        return word.kind == NAME and word.text in TYPE_WORDS
 
     def _typedef(self, alias: Symbol) -> Symbol | None:
         """A C library's private name, such as `__off_t`, gives way to the public one."""

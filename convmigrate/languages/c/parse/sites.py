@@ -36,7 +36,7 @@ def common_type(unit: Unit, left: Expr, right: Expr) -> CType:
     a = promoted(unit, left)
     b = promoted(unit, right)
     if a.name == b.name:
-        return b if a.alias is None and a.words is None else a
+        return b if a.alias is None and (b.alias is not None or a.words is None) else a
     if _rank(a) < _rank(b):
         a, b = b, a
     if a.numeric.is_float or not a.numeric.is_signed or a.numeric.holds_type(b.numeric):

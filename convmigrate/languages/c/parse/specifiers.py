@@ -78,7 +78,8 @@ def read(unit: Unit) -> Specifiers:
         found.type = _arithmetic(unit, found)
     type = found.type
     if type is not None:
-        if from_macro and unit.loading < 0:
+        is_respelled = bool(found.words) and type.kind == NUMBER and type.name != " ".join(found.words)
+        if (from_macro or is_respelled) and unit.loading < 0:
             type = type.copy()
             type.words = (first, last)
         found.type = type.qualified(found.qualifiers)

@@ -37,7 +37,7 @@ class CType:
     name      a number's standard name, or the reason that a type is unknown
     base      what a pointer points at, an array or vector holds, or a function returns
     alias     the typedef that named it
-    words     the first and last token of its specifiers, if macros gave any of them
+    words     the first and last token of its specifiers, unless those are just its name
     inferred  the expression that `typeof` or `auto` took it from
     """
 

@@ -11,7 +11,7 @@ from convmigrate.core.limits import LimitError
 BUILT_IN_HEADERS: Final = os.path.join(
     os.path.dirname(os.path.dirname(os.path.realpath(__file__))), "include"
 )
-_INCLUDED_SUFFIXES: Final = (".h", ".H", ".c", ".inc", ".inl", ".def", ".tbl", ".x")
+INCLUDED_SUFFIXES: Final = (".h", ".c", ".inc", ".inl", ".def", ".tbl", ".x")
 _PUBLIC_FOLDERS: Final = ("include", "inc")
 
 
@@ -105,7 +105,7 @@ class HeaderSearch:
         if self._by_name is None:
             self._by_name = {}
             self._files.begin_recording()
-            paths = {path for tree in self._trees for path in self._files.tree(tree, _INCLUDED_SUFFIXES)}
+            paths = {path for tree in self._trees for path in self._files.tree(tree, INCLUDED_SUFFIXES)}
             self._tree_keys = self._files.recorded()
             for path in sorted(paths):
                 self._by_name.setdefault(os.path.basename(path), []).append(path)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Final
 
 from convmigrate.core.numeric import BOOL, F16, F32, F64, F80, F128, Numeric, integer
@@ -18,6 +19,12 @@ RANKS: Final = {
     "double": 12,
     "long double": 13,
     "_Float128": 14,
+}
+
+_LIMIT_MACRO: Final = re.compile(r"_*(\w+?)_(MAX|MIN|C)_*")
+_LIMIT_STEMS: Final = {
+    **{"INT": "int", "LONG": "long", "LLONG": "long long", "LONG_LONG": "long long"},
+    **{"UINT": "unsigned int", "ULONG": "unsigned long", "ULLONG": "unsigned long long"},
 }
 
 
@@ -78,6 +85,11 @@ class DataModel:
     def typedef(self, name: str) -> str | None:
         """The type of a standard typedef, also under a C library's private spelling such as `__int64_t`."""
         return self.typedefs.get(name.lstrip("_").replace("u_int", "uint"))
+
+    def limit_type(self, macro: str) -> str | None:
+        """The type, before promotion, of a standard macro such as SIZE_MAX or INT64_C."""
+        match = _LIMIT_MACRO.fullmatch(macro)
+        return (_LIMIT_STEMS.get(match[1]) or self.typedefs.get(f"{match[1].lower()}_t")) if match else None
 
     def size_of(self, numeric: Numeric) -> int:
         return (16 if self.pointer_bytes == 8 else 12) if numeric is F80 else (numeric.bits + 7) // 8
