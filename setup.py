@@ -1,40 +1,75 @@
-"""The parts of the build that pyproject.toml cannot state: both native parts are optional."""
+"""The parts of the build that pyproject.toml cannot state. Both native parts are optional."""
 
 import os
+import shutil
+import sys
 from pathlib import Path
 
-from setuptools import Extension, find_packages, setup
+from setuptools import Distribution, Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 GRAMMAR = Path("grammar")
-HOT_MODULES = ["convmigrate/core/numeric.py"]
+# These run once for each token or expression. mypyc compiles them; they also run as plain Python.
+HOT_MODULES = {
+    "convmigrate/core": "conversion numeric value",
+    "convmigrate/languages/c": "arithmetic conversions",
+    "convmigrate/languages/c/fix": "branches copies origins",
+    "convmigrate/languages/c/parse": """attributes calls declarations declarators expr expressions initializers
+        operands operators records scope shapes sites specifiers statements syntax types unit""",
+    "convmigrate/languages/c/preprocess": "expander lexer macros outline preprocessor result system tokens",
+}
 
 
-def angelscript_parser() -> list[Extension]:
-    sources = sorted(path.as_posix() for path in GRAMMAR.rglob("*.c"))
-    parser = Extension(
-        "convmigrate.languages.angelscript._grammar",
-        sources,
-        include_dirs=[(GRAMMAR / "src").as_posix()],
-        define_macros=[("Py_LIMITED_API", "0x030B0000")],
-        py_limited_api=True,
-        optional=True,
-    )
-    return [parser] if sources else []
+class BuildNativeParts(build_ext):
+    def run(self) -> None:
+        for stale in Path(self.build_lib).rglob("*.so"):
+            stale.unlink()
+        super().run()
+        # Compiled modules would hide the edits to an editable install.
+        if not (self.editable_mode or self.inplace or os.environ.get("CONVMIGRATE_PURE")):
+            try:
+                self.compile_hot_modules()
+            except (Exception, SystemExit) as error:
+                print(f"convmigrate will run as plain Python, since mypyc failed: {error}", file=sys.stderr)
+
+    def compile_hot_modules(self) -> None:
+        """They work only all together, so they are built aside and then moved in."""
+        from mypyc.build import mypycify
+
+        paths = [f"{folder}/{name}.py" for folder, names in HOT_MODULES.items() for name in names.split()]
+        options = ["--follow-imports=silent", "--ignore-missing-imports", f"--cache-dir={os.devnull}"]
+        staging = Path(self.build_temp, "hot")
+        shutil.rmtree(staging, ignore_errors=True)
+        modules = mypycify(
+            [*options, *paths],
+            opt_level="1",
+            debug_level="0",
+            group_name="convmigrate.native",
+            target_dir=str(staging / "c"),
+        )
+        command = build_ext(Distribution({"ext_modules": modules}))
+        command.build_lib, command.build_temp = str(staging / "lib"), str(staging / "objects")
+        command.ensure_finalized()
+        command.run()
+        shutil.copytree(command.build_lib, self.build_lib, dirs_exist_ok=True)
 
 
-def compiled_modules() -> list[Extension]:
-    if os.environ.get("CONVMIGRATE_PURE"):
-        return []
-    from mypyc.build import mypycify
-
-    return list(mypycify(HOT_MODULES))
-
+ANGELSCRIPT_PARSER = Extension(
+    "convmigrate.languages.angelscript._grammar",
+    sorted(path.as_posix() for path in GRAMMAR.rglob("*.c")),
+    include_dirs=[(GRAMMAR / "src").as_posix()],
+    define_macros=[("Py_LIMITED_API", "0x030B0000")],
+    py_limited_api=True,
+    optional=True,
+)
 
 setup(
     packages=[*find_packages(include=["convmigrate*"]), "convmigrate.models"],
     package_dir={"convmigrate.models": "rules"},
     package_data={
-        "": ["*.toml", "*.h", "*.txt", "*.predefined", "*.html", "*.css", "*.js", "*.pyi", "py.typed"]
+        "": ["*.toml", "*.txt", "*.predefined", "*.html", "*.css", "*.js", "*.pyi", "py.typed"],
+        "convmigrate.languages.c": ["include/*.h", "include/*/*.h"],
     },
-    ext_modules=[*angelscript_parser(), *compiled_modules()],
+    ext_modules=[ANGELSCRIPT_PARSER],
+    cmdclass={"build_ext": BuildNativeParts},
 )
