@@ -113,13 +113,19 @@ TOO_DEEP = {
     "elif": "if x: pass\n" + "elif x: pass\n" * PAST,
     "blocks": "".join(" " * depth + "if x:\n" for depth in range(200)) + " " * 200 + "pass",
     "strings": "x = (" + "'a'\n" * 3_001 + ")",
-    "tokens": "x = [" + "1," * 250_000 + "]",
+    "tokens": "#\n" * 499_000 + "x = [" + "1," * 1_000 + "]",
 }
 
 
 @pytest.mark.parametrize("name", TOO_DEEP)
 def test_past_a_limit_the_file_gets_a_gap(name, tmp_path):
     assert [gap.kind for gap in check(tmp_path, f"{START}{TOO_DEEP[name]}\n").gaps] == ["limit"]
+
+
+def test_too_many_branches_over_too_many_names_give_a_gap(tmp_path, monkeypatch):
+    monkeypatch.setattr("convmigrate.languages.python.memory.MAX_COPIED", 100)
+    text = "".join(f"if b.size: name{number} = 1\n" for number in range(20))
+    assert [gap.kind for gap in check(tmp_path, START + text).gaps] == ["limit"]
 
 
 WITHIN_LIMITS = {

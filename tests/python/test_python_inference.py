@@ -31,11 +31,12 @@ np.zeros_like(X); np.full_like(X, 2, D); np.full(2, X); np.ones_like(X, shape=(2
 np.zeros(X.shape, X.dtype); X.dtype.type(1); np.arange(X); np.linspace(X, X, 2); np.where(X, X, X)
 X[np.where(X)]; np.clip(X, X, X); X.clip(0, None); X.clip(max=X); np.concatenate([X, X]); np.stack((X, X))
 np.hstack([X, X]); np.tile(X, 2); np.expand_dims(X, 0); X.repeat(2); np.roll(X, 1); np.R(X); np.R(X, 0)
-X.M(); X.M(axis=0); X.M(keepdims=True); X.sum(dtype=D); np.U(X); np.B(X, X); X.dot(X); X.round(1)"""
+X.M(); X.M(axis=0); X.M(keepdims=True); X.sum(dtype=D); np.U(X); np.B(X, X); X.dot(X); X.round(1)
+np.B(X, X, dtype=D); np.U(X, dtype=D); np.nonzero(X)[0]; np.flatnonzero(X); np.arange(X.sum())"""
 FILLERS = {
     "D": DTYPES,
     "M": "sum prod cumsum cumprod mean std var min max argmin argmax any all copy ravel squeeze transpose",
-    "R": "sum cumsum mean min amax nanmax argmax any round around flip sort squeeze ravel",
+    "R": "sum cumsum mean amax argmax any round around flip sort squeeze ravel argsort median nanmean",
     "U": "abs negative floor ceil trunc sqrt cbrt exp log1p rint fabs sin arctan degrees isnan logical_not",
     "B": "minimum fmax hypot arctan2 logical_or add subtract multiply divide floor_divide mod power matmul",
 }
@@ -141,7 +142,7 @@ def test_each_spelling_of_a_dtype():
         "<d",
     ]
     spellings = [repr(each) for each in texts if each != "a"]
-    spellings += [f"np.{name}" for name in np.sctypeDict if hasattr(np, name)]
+    spellings += [f"np.{name}" for name in np.sctypeDict if name in vars(np)]
     spellings += [
         f"np.dtypes.{name}()" for name in np.dtypes.__all__ if name[:-5] in ("UInt8", "Int", "Bool")
     ]

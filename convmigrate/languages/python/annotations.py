@@ -24,7 +24,7 @@ from convmigrate.languages.python.facts import (
     Subscripted,
     Text,
 )
-from convmigrate.languages.python.numpy_api import dtype_of
+from convmigrate.languages.python.numpy_arguments import dtype_of
 
 UNION: Final = "typing.Union"
 _PLAIN: Final = {

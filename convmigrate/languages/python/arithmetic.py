@@ -76,6 +76,9 @@ def numpy_binary(symbol: str, left: Number, right: Number) -> Fact:
     ):
         # NumPy has no such loop for bool: it refuses, or picks an integer type by the operand's value.
         return UNKNOWN
+    elif symbol == "**" and not (right.is_python or right.rank.least or dtype.numeric is left.numeric):
+        # For a few scalar exponents, early releases of NumPy 2 keep the dtype of the base.
+        return UNKNOWN
     tree = _tree(symbol, dtype.numeric, left, right)
     return replace(facts.computed(dtype, broadcast([left, right])), tree=tree)
 

@@ -88,6 +88,8 @@ def item_of(iterable: Fact) -> Fact:
         return indexed(iterable, PYTHON_INT)
     if isinstance(iterable, Items):
         return facts.join_all(map(facts.kept, iterable.items))
+    if iterable is facts.INDICES:
+        return facts.POSITIONS
     if isinstance(iterable, Iterated):
         return iterable.item
     return PYTHON_INT if iterable is RANGE or isinstance(iterable, Shape) else UNKNOWN

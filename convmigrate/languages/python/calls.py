@@ -29,7 +29,7 @@ from convmigrate.languages.python.facts import (
 )
 from convmigrate.languages.python.foreign import ForeignFunctions
 from convmigrate.languages.python.indexing import Indexing
-from convmigrate.languages.python.numpy_api import Arguments
+from convmigrate.languages.python.numpy_arguments import Arguments
 from convmigrate.languages.python.stores import ArraySlot, CSlot, Sites
 from convmigrate.languages.python.variables import Variables
 

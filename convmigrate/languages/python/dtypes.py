@@ -10,9 +10,7 @@ from convmigrate.core.numeric import BOOL, F16, F32, F64, I64, U64, Numeric, int
 # Why a dtype is good enough to report, but not to base a fix on.
 PLATFORM_WIDTH: Final = "C's `long` has 32 bits on Windows; use a dtype of fixed width"
 OPEN_ATTRIBUTE: Final = "other code may rebind the attribute that holds the array; annotate it to get a fix"
-FOREIGN_ARRAY: Final = (
-    "`astype` is called on something that may not be a NumPy array; annotate it to get a fix"
-)
+FOREIGN_ARRAY: Final = "it is made from something that may not be a NumPy array; annotate that to get a fix"
 LOOSE_FLOAT: Final = "the dtype depends on whether a value annotated `float` is an int or a NumPy scalar"
 
 

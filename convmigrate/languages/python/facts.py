@@ -99,6 +99,8 @@ PYTHON_BOOL: Final = Number(dtypes.BOOLEAN, Form.PYTHON)
 PYTHON_INT: Final = Number(dtypes.INTP, Form.PYTHON)
 PYTHON_FLOAT: Final = Number(dtypes.FLOAT64, Form.PYTHON)
 LOOSE_FLOAT: Final = Number(dtypes.FLOAT64, Form.LOOSE)
+# One of INDICES.
+POSITIONS: Final = Number(dtypes.INTP, Form.ARRAY, VECTOR)
 # Larger constants are not followed.
 MAX_CONSTANT_BITS: Final = 1024
 # Nor are larger tuples and types.

@@ -56,6 +56,9 @@ class _Guard:
         self.elifs = [0]
 
     def run(self) -> None:
+        # Blank lines and comments are nodes too.
+        self.tokens = self.source.text.count("\n")
+        self._check(self.groups[0])
         starts_line = True
         for token in _TOKEN.finditer(self.source.text):
             kind, text, self.offset = token.lastgroup, token.group(), token.start()
@@ -122,7 +125,7 @@ class _Guard:
         if group.depth() > MAX_NESTING:
             self._refuse(f"the code nests more than {MAX_NESTING:,} levels deep")
         if self.tokens > MAX_TOKENS:
-            self._refuse(f"the file has more than {MAX_TOKENS:,} tokens")
+            self._refuse(f"the file has more than {MAX_TOKENS:,} tokens and lines")
 
     def _refuse(self, message: str) -> NoReturn:
         raise LimitError(message, self.source.path, self.source.line_of(self.offset))

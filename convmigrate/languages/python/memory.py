@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Final
 
 from libcst.metadata import Scope
 
+from convmigrate.core.limits import LimitError
 from convmigrate.languages.python.facts import Fact, join, join_all, maybe
 
 # What each key holds at a point of the code. None: the point cannot be reached.
 State = dict[Hashable, Fact]
+# Each branch copies the state, which would take quadratic time.
+MAX_COPIED: Final = 10_000_000
 
 
 def merged(*states: State | None) -> State | None:
@@ -40,6 +44,7 @@ class Frame:
         self.exit: State | None = None
         self.variables: set[Hashable] = set()
         self._watchers: list[State] = []
+        self._copied = 0
 
     def get(self, key: Hashable) -> Fact | None:
         return None if self.state is None else self.state.get(key)
@@ -53,7 +58,12 @@ class Frame:
             self.state[key] = fact
 
     def fork(self) -> State | None:
-        return None if self.state is None else dict(self.state)
+        if self.state is None:
+            return None
+        self._copied += len(self.state)
+        if self._copied > MAX_COPIED:
+            raise LimitError(f"one body's branches times its names exceed {MAX_COPIED:,}")
+        return dict(self.state)
 
     @contextmanager
     def watching(self) -> Iterator[State | None]:

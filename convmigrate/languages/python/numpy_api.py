@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Final
 
 from convmigrate.languages.python import arithmetic, dtypes, facts
@@ -14,7 +14,6 @@ from convmigrate.languages.python.facts import (
     NONE,
     UNKNOWN,
     VECTOR,
-    CScalar,
     DtypeObject,
     Fact,
     Form,
@@ -23,7 +22,13 @@ from convmigrate.languages.python.facts import (
     Number,
     Rank,
     Shape,
-    Text,
+)
+from convmigrate.languages.python.numpy_arguments import (
+    Arguments,
+    as_array,
+    dtype_of,
+    rank_of_data,
+    rank_of_shape,
 )
 
 CONSTANTS: Final[dict[str, Fact]] = {
@@ -31,74 +36,7 @@ CONSTANTS: Final[dict[str, Fact]] = {
     **{name: facts.constant_number(getattr(math, name)) for name in ("pi", "e", "inf", "nan")},
 }
 
-
-@dataclass(frozen=True, slots=True)
-class Arguments:
-    positional: tuple[Fact, ...]
-    keywords: dict[str, Fact]
-
-    def get(self, position: int | None, name: str) -> Fact:
-        """NONE if it is not given, which is NumPy's default too."""
-        if position is not None and position < len(self.positional):
-            return self.positional[position]
-        return self.keywords.get(name, NONE)
-
-    def has_only(self, count: int, *names: str) -> bool:
-        return len(self.positional) <= count and all(name in names for name in self.keywords)
-
-
-def dtype_of(spelling: Fact) -> Dtype | None:
-    """What `numpy.dtype(spelling)` gives, if that is a real number's."""
-    if isinstance(spelling, DtypeObject):
-        return spelling.dtype
-    if isinstance(spelling, Text):
-        return dtypes.from_text(spelling.value)
-    if isinstance(spelling, CScalar):
-        varies = "wintypes" in spelling.name or spelling.name.endswith(("c_long", "c_ulong"))
-        return dtypes.sized(spelling.numeric).doubted(dtypes.PLATFORM_WIDTH if varies else "")
-    if isinstance(spelling, Imported):
-        module, _, name = spelling.name.rpartition(".")
-        if module == "numpy.dtypes" and name.endswith("DType"):
-            name = name.removesuffix("DType").lower()
-            return dtypes.BY_NAME.get({"int": "intc", "uint": "uintc"}.get(name, name))
-        return {"numpy": dtypes.BY_NAME, "builtins": dtypes.BUILTINS}.get(module, {}).get(name)
-    return None
-
-
-def as_array(fact: Fact) -> Number | None:
-    """What `numpy.asarray` makes of it. Here a Python number has its full width."""
-    if isinstance(fact, Number):
-        if fact.numeric is not fact.dtype.numeric:
-            return None
-        return facts.array(arithmetic.common_dtype([fact]), fact.rank)
-    if fact is facts.RANGE:
-        return facts.array(dtypes.INTP, VECTOR)
-    if not isinstance(fact, Items):
-        return None
-    if not fact.items:
-        return facts.array(dtypes.FLOAT64, VECTOR)
-    rows = [row for row in map(as_array, fact.items) if row is not None]
-    kinds = {row.numeric for row in rows}
-    # With three types the result can depend on their order.
-    if len(rows) < len(fact.items) or len(kinds) > 2:
-        return None
-    rank = arithmetic.broadcast(rows)
-    return facts.array(arithmetic.common_dtype(rows), Rank(rank.least + 1, rank.exact))
-
-
-def _rank_of_data(data: Fact) -> Rank:
-    if isinstance(data, Items):
-        rank = _rank_of_data(data.items[0]) if data.items else facts.SCALAR_RANK
-        return Rank(rank.least + 1, rank.exact)
-    return data.rank if isinstance(data, Number) else ANY_RANK
-
-
-def _rank_of_shape(shape: Fact) -> Rank:
-    if isinstance(shape, Items):
-        return Rank(len(shape.items), True)
-    if isinstance(shape, Shape):
-        return shape.rank
-    return VECTOR if isinstance(shape, Number) and shape.is_index else ANY_RANK
+_COUNT: Final = facts.computed(dtypes.INTP, facts.SCALAR_RANK)
 
 
 def _made(spelling: Fact, default: Dtype | Number | None, rank: Rank) -> Fact:
@@ -111,20 +49,20 @@ Rule = Callable[[Arguments], Fact]
 
 
 def _from_shape(given: Arguments) -> Fact:
-    return _made(given.get(1, "dtype"), dtypes.FLOAT64, _rank_of_shape(given.get(0, "shape")))
+    return _made(given.get(1, "dtype"), dtypes.FLOAT64, rank_of_shape(given.get(0, "shape")))
 
 
 def _full(given: Arguments) -> Fact:
     default = as_array(given.get(1, "fill_value"))
-    return _made(given.get(2, "dtype"), default, _rank_of_shape(given.get(0, "shape")))
+    return _made(given.get(2, "dtype"), default, rank_of_shape(given.get(0, "shape")))
 
 
 def _from_data(dtype_position: int, least: int = 0) -> Rule:
     def rule(given: Arguments) -> Fact:
         data = given.get(0, "object" if "object" in given.keywords else "a")
-        rank = _rank_of_data(data)
+        rank = rank_of_data(data)
         if "shape" in given.keywords or "ndmin" in given.keywords or len(given.positional) > 4:
-            rank = _rank_of_shape(given.get(None, "shape"))
+            rank = rank_of_shape(given.get(None, "shape"))
         rank = Rank(max(rank.least, least), rank.exact)
         return _made(given.get(dtype_position, "dtype"), as_array(data), rank)
 
@@ -147,6 +85,8 @@ def _python_bounds(bounds: list[Fact]) -> list[Number] | None:
 
 def _arange(given: Arguments) -> Fact:
     bounds = [given.get(position, name) for position, name in enumerate(("start", "stop", "step"))]
+    # A count such as `mask.sum()` serves as a Python int does.
+    bounds = [facts.PYTHON_INT if facts.kept(each) == _COUNT else each for each in bounds]
     numbers = _python_bounds([each for each in bounds if each is not NONE])
     default = arithmetic.common_dtype([facts.PYTHON_INT, *numbers]) if numbers else None
     return _made(given.get(3, "dtype"), default, VECTOR)
@@ -170,8 +110,23 @@ def _numbers(given: Arguments, count: int) -> list[Number] | None:
     return numbers if len(numbers) == count and given.has_only(count) else None
 
 
+def _ufunc_in_dtype(given: Arguments, count: int) -> Fact:
+    dtype = dtype_of(given.get(None, "dtype"))
+    if dtype is None or not given.has_only(count, "dtype", "casting"):
+        return UNKNOWN
+    # Any object can take a ufunc over, and give a result of its own class.
+    for each in given.positional:
+        is_foreign = not isinstance(each, Number) or each.dtype.doubt == dtypes.FOREIGN_ARRAY
+        dtype = dtype.doubted(dtypes.FOREIGN_ARRAY if is_foreign else "")
+    return facts.computed(
+        dtype, Rank(max((rank_of_data(each).least for each in given.positional), default=0))
+    )
+
+
 def _ufunc(count: int, result: Callable[[Dtype], Dtype | None]) -> Rule:
     def rule(given: Arguments) -> Fact:
+        if "dtype" in given.keywords:
+            return _ufunc_in_dtype(given, count) if result in (_same, dtypes.inexact) else UNKNOWN
         numbers = _numbers(given, count)
         dtype = result(arithmetic.common_dtype(numbers)) if numbers else None
         return facts.computed(dtype, arithmetic.broadcast(numbers)) if numbers and dtype else UNKNOWN
@@ -181,6 +136,8 @@ def _ufunc(count: int, result: Callable[[Dtype], Dtype | None]) -> Rule:
 
 def _operator(symbol: str) -> Rule:
     def rule(given: Arguments) -> Fact:
+        if "dtype" in given.keywords and symbol != "@":
+            return _ufunc_in_dtype(given, 2)
         numbers = _numbers(given, 2)
         return arithmetic.numpy_binary(symbol, *numbers) if numbers else UNKNOWN
 
@@ -223,7 +180,7 @@ def _where(given: Arguments) -> Fact:
     arms = _numbers(Arguments(given.positional[1:], given.keywords), 2)
     if arms is None:
         return UNKNOWN
-    least = max(_rank_of_data(each).least for each in given.positional)
+    least = max(rank_of_data(each).least for each in given.positional)
     return facts.array(arithmetic.common_dtype(arms), Rank(least))
 
 
@@ -251,13 +208,13 @@ def _rearranged(rank: Callable[[Rank], Rank]) -> Rule:
         if not isinstance(data, Number) or not data.may_be_array or "out" in given.keywords:
             return UNKNOWN
         changed = rank(data.rank)
-        return Number(data.dtype, Form.ARRAY if changed.least else data.form, changed)
+        return Number(data.dtype, Form.ARRAY if changed.least else Form.EITHER, changed)
 
     return rule
 
 
 def _reshape(given: Arguments) -> Fact:
-    return _rearranged(lambda _: _rank_of_shape(given.get(1, "shape")))(given)
+    return _rearranged(lambda _: rank_of_shape(given.get(1, "shape")))(given)
 
 
 def _joined(given: Arguments) -> Fact:
@@ -275,7 +232,7 @@ def _random(size_position: int, default: Dtype, scalar: Fact = UNKNOWN) -> Rule:
         if size is NONE:
             plain = not given.keywords and _python_bounds(list(given.positional)) is not None
             return scalar if plain else UNKNOWN
-        rank = _rank_of_shape(size)
+        rank = rank_of_shape(size)
         return _made(given.get(size_position + 1, "dtype"), default, rank) if rank.least else UNKNOWN
 
     return rule
@@ -303,6 +260,7 @@ _METHODS: Final = _named(
     ("repeat", _rearranged(lambda _: Rank(1))),
     ("squeeze", _rearranged(lambda _: ANY_RANK)),
     ("nonzero", lambda _: facts.INDICES),
+    ("argsort", _reduction(lambda _: dtypes.INTP, cumulative=True)),
     ("round", _round),
     ("clip", _clip),
     ("dot", _dot),
@@ -328,7 +286,9 @@ _FUNCTIONS: Final = _METHODS | _named(
     ("tile expand_dims", _rearranged(lambda rank: Rank(rank.least))),
     ("concatenate stack hstack vstack dstack column_stack", _joined),
     ("where", _where),
+    ("flatnonzero", lambda _: facts.POSITIONS),
     ("around", _round),
+    ("median nanmean", _reduction(dtypes.averaged)),
     ("amin amax nanmin nanmax", _reduction(_same)),
     ("abs absolute negative", _ufunc(1, _same)),
     ("minimum maximum fmin fmax", _ufunc(2, _same)),
@@ -378,7 +338,7 @@ def construct(dtype: Dtype, given: Arguments) -> Fact:
     data = given.get(0, "")
     if isinstance(data, Number) and (not data.may_be_array or data.rank.least):
         return arithmetic.converted(data, dtype)
-    return facts.computed(dtype, facts.SCALAR_RANK if data is NONE else _rank_of_data(data))
+    return facts.computed(dtype, facts.SCALAR_RANK if data is NONE else rank_of_data(data))
 
 
 def attribute(number: Number, name: str) -> Fact:
