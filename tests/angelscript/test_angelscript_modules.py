@@ -216,3 +216,12 @@ def test_a_bad_line_in_a_description_spoils_only_itself(tmp_path):
     assert [(gap.path.endswith("as.predefined"), gap.line, gap.kind) for gap in report.gaps] == [
         (True, 2, "syntax")
     ]
+
+
+@pytest.mark.parametrize(
+    ("link", "cast"), [('#include "hull.as"', "byte"), ("from hull import shield;", "uint8")]
+)
+def test_a_typedef_is_used_only_where_it_is_surely_visible(link, cast, tmp_path):
+    write_tree(tmp_path, {"user.as": USER + link, "hull.as": "typedef uint8 byte; byte shield;"})
+    fix(tmp_path)
+    assert f"shield = {cast}(i);" in (tmp_path / "user.as").read_text()

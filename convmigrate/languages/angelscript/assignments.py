@@ -58,16 +58,23 @@ def assignment(check: Checker, node: Node) -> Expr:
 
 
 def initialise(check: Checker, type: Type, value: Expr) -> None:
-    if type.handle or not _by_operator(check, value.node, type.qualified(False, False), value, INITIALIZER):
+    if type.handle:
+        _assign_handle(check, type, value, INITIALIZER)
+    elif not _by_operator(check, value.node, type.qualified(False, False), value, INITIALIZER):
         convert(check, value, type, INITIALIZER)
+
+
+def _assign_handle(check: Checker, type: Type, value: Expr, context: str) -> None:
+    """A type such as `ref` or `weakref` only acts as a handle, and takes others by its own operator."""
+    if not check.matcher.methods(type, "opHndlAssign"):
+        convert(check, value, type, context)
 
 
 def _assign(check: Checker, node: Node, left: Expr, right: Expr) -> Expr:
     """Without `@`, an assignment to a handle assigns to its object."""
     type = left.type
     if left.storage == HANDLE:
-        if not check.matcher.methods(type, "opHndlAssign"):
-            convert(check, right, type, ASSIGNMENT)
+        _assign_handle(check, type, right, ASSIGNMENT)
     elif left.storage == ACCESSOR and not type.handle:
         convert(check, right, type, ASSIGNMENT)
     elif result := _by_operator(check, node, type, right, ASSIGNMENT):

@@ -64,8 +64,12 @@ def name(check: Checker, node: Node, calling: bool = False) -> Expr:
 
 
 def type_name(check: Checker, node: Node) -> Expr:
+    return _naming(node, declared_type(check, type_ref(node)))
+
+
+def _naming(node: Node, type: Type) -> Expr:
     expr = Expr(node, TYPE_NAME)
-    expr.meanings = [declared_type(check, type_ref(node))]
+    expr.meanings = [type]
     return expr
 
 
@@ -167,6 +171,8 @@ def _member_of(check: Checker, node: Node, type: Type, word: str, calling: bool)
         found = members.own_members(ancestor, word, check.viewpoint)
         if any(isinstance(each, Damaged) for each in found):
             return Expr(node, unreadable(word))
+        if found and isinstance(found[0], TypeDeclaration):
+            return _naming(node, module.type_of(found, word, ancestor.arguments))
         has_methods = has_methods or any(isinstance(each, Function) for each in found)
         fields = fields or [
             _field(check, node, each, ancestor, type) for each in found if isinstance(each, Variable)
@@ -270,8 +276,6 @@ def _through_type(check: Checker, node: Node, path: Path, calling: bool) -> Expr
     found = members.own_members(type, word, check.viewpoint)
     if type.is_enum and found:
         return _enum_value(check, node, found)
-    if any(isinstance(each, TypeDeclaration) for each in found):
-        return type_name(check, node)
     expr = _member_of(check, node, type, word, calling) if type.kind is OBJECT else None
     return expr or _undeclared(check, node, "::".join(path), UNSURE)
 

@@ -45,6 +45,8 @@ METHODS: Final = {
 }  # fmt: skip
 _PREFIX_METHODS: Final = {"-": "opNeg", "~": "opCom", "++": "opPreInc", "--": "opPreDec"}
 _POSTFIX_METHODS: Final = {"++": "opPostInc", "--": "opPostDec"}
+# The compiler passes over a comparison method that returns another type.
+_RESULTS: Final = {"opEquals": "bool", "opCmp": "int"}
 _LOGICAL: Final = frozenset(["&&", "||", "^^", "and", "or", "xor"])
 UNSURE_CONSTANT: Final = unknown(
     "the type of this operation depends on whether a value of the host's is a constant"
@@ -115,7 +117,8 @@ def _overloaded(check: Checker, node: Node, symbol: str, left: Expr, right: Expr
     matcher = check.matcher
     for select in (contenders, needing_casts):
         for holder, name, operand in attempts:
-            candidates, arguments = matcher.methods(holder.type, name), [Argument(operand)]
+            listed, arguments = matcher.methods(holder.type, name), [Argument(operand)]
+            candidates = [each for each in listed if _RESULTS.get(name) in (None, each.result.key)]
             choices = select(matcher, candidates, arguments) if candidates else []
             if len(choices) == 1 or (choices and select is contenders):
                 return calls.apply(check, node, candidates, choices, arguments, name)

@@ -15,6 +15,7 @@ from convmigrate.languages.angelscript.checker import Checker
 from convmigrate.languages.angelscript.declarations import Enumerator, TypeDeclaration, TypeRef
 from convmigrate.languages.angelscript.expr import Expr
 from convmigrate.languages.angelscript.matching import Matcher
+from convmigrate.languages.angelscript.module import POSSIBLE
 from convmigrate.languages.angelscript.syntax import child, parts, text
 from convmigrate.languages.angelscript.types import NUMBER, NUMBERS, PRIMITIVES, UNKNOWN, Type
 
@@ -176,6 +177,13 @@ class CastSite:
                 if not isinstance(each, Enumerator)
             ]
             if found:
+                # An import may bring a function along without the typedef that it uses.
+                if (
+                    self.subject.directives.imports
+                    and key in PRIMITIVES
+                    and module.rank(found[0], viewpoint) == POSSIBLE
+                ):
+                    return False
                 only_types = all(isinstance(each, TypeDeclaration) for each in found)
                 return only_types and module.resolve(TypeRef(path), viewpoint).key == key
         return False
