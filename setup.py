@@ -14,8 +14,8 @@ HOT_MODULES = {
     "convmigrate/core": "conversion numeric value",
     "convmigrate/languages/c": "arithmetic conversions",
     "convmigrate/languages/c/fix": "branches copies origins",
-    "convmigrate/languages/c/parse": """attributes calls declarations declarators expr expressions initializers
-        operands operators records scope shapes sites specifiers statements syntax types unit""",
+    "convmigrate/languages/c/parse": """attributes calls declarations declarators expr expressions
+        initializers operands operators records scope shapes sites specifiers statements syntax types unit""",
     "convmigrate/languages/c/preprocess": "expander lexer macros outline preprocessor result system tokens",
 }
 
