@@ -5,12 +5,7 @@ import subprocess
 
 from support import require_program
 
-WARNINGS = [
-    "-Wconversion",
-    "-Wsign-compare",
-    "-Wno-implicit-int-float-conversion",
-    "-Wno-implicit-const-int-float-conversion",
-]
+WARNINGS = ["-Wconversion", "-Wsign-compare", "-Wno-implicit-int-float-conversion", "-Wno-enum-conversion"]
 TRAPS = ["-fsanitize=signed-integer-overflow", "-fsanitize-trap=all"]
 
 

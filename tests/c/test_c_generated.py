@@ -69,7 +69,7 @@ class Generator:
                 pick([f"- {a}", f"~({i})", f"!{a}"]),
                 f"({TYPES[index]})({a})",
                 f"pass{index}({self.expression(depth - 1)})",
-                f"{pick(['SAME', 'HALF'])}({a})",
+                pick([f"SAME({a})", f"HALF({self.variable(whole)})"]),
             ]
         )
 
