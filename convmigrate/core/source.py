@@ -4,9 +4,15 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
+from collections.abc import Iterable
 from functools import cached_property
+from itertools import accumulate
 
 _LONE_CR = re.compile(r"\r(?!\n)")
+
+
+def _starts(line_lengths: Iterable[int]) -> list[int]:
+    return list(accumulate([length + 1 for length in line_lengths], initial=0))[:-1]
 
 
 class Source:
@@ -25,7 +31,7 @@ class Source:
 
     @cached_property
     def line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+        return _starts(map(len, self.text.split("\n")))
 
     def line_of(self, offset: int) -> int:
         return bisect_right(self.line_starts, offset)
@@ -47,7 +53,7 @@ class Source:
 
     @cached_property
     def _utf8_line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in re.finditer(b"\n", self.utf8))]
+        return _starts(map(len, self.utf8.split(b"\n")))
 
     def offset_of(self, byte: int) -> int:
         """The offset in `text` of a position in `utf8`."""

@@ -121,6 +121,17 @@ class OtherBranches:
             return []
         return [(world, macro) for world, macro in found if current is None or not _alike(macro, current)]
 
+    def renames(self, macro: Macro, symbol: Symbol) -> bool:
+        """Whether a skipped `#define name prefixed_name` would apply to the name's declaration too."""
+        inclusion = self._unit.source.files.get(macro.file.path)
+        if inclusion is None or len(parsed(macro).body) != 1 or macro.parameters is not None:
+            return False
+        branch = inclusion.outline.branch_at(macro.start)
+        while branch is not None and branch.group not in self._unit.source.groups:
+            branch = branch.parent
+        is_declared_later = branch is not None and self._unit.source.groups[branch.group] <= symbol.position
+        return is_declared_later and not symbol.is_system
+
     def words(self, segment: Segment) -> frozenset[str]:
         words = self._words.get(segment)
         if words is None:
@@ -171,7 +182,8 @@ class OtherBranches:
             found = self._variants[symbol] = []
             if not symbol.is_system and symbol.name and 0 <= symbol.position < self._unit.length:
                 for segment in self._search_area(symbol, is_member):
-                    if symbol.name in self.words(segment):
+                    words = self.words(segment)
+                    if symbol.name in words and (symbol.kind != TYPEDEF or "typedef" in words):
                         found.extend(self._declared_in(segment, symbol, is_member))
         return found
 

@@ -270,7 +270,8 @@ class Portability:
         is_call = expr.form == CALL and expr.operator == expr.first + 1
         if expr.form == NAME or is_call:
             for world, macro in self._branches.definitions(tokens[expr.first].text):
-                if (parsed(macro).parameters is not None) == is_call:
+                is_renamed = expr.symbol is not None and self._branches.renames(macro, expr.symbol)
+                if (parsed(macro).parameters is not None) == is_call and not is_renamed:
                     found.append(
                         (
                             world,

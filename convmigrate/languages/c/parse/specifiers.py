@@ -156,6 +156,8 @@ def _read_name(unit: Unit, text: str, found: Specifiers, has_type: bool) -> bool
     elif has_type:
         if not more_follows or _is_trailing_macro(unit):
             return False
+        if not unit.source.gaps:
+            unit.gap(unit.index, "syntax", f"the unknown word '{text}' is ignored; define it with -D")
     elif more_follows or (following.text in (")", ",", "[") and not found.storage) or unit.peek(2) == "*":
         found.type = unknown(f"the type '{text}' is not declared")
         found.stranger = text

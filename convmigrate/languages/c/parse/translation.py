@@ -20,6 +20,9 @@ def read_unit(unit: Unit) -> tuple[dict[str, int], dict[str, int]]:
             declarations.declaration(unit)
         except ParseError as error:
             recovery.report(unit, error, state)
+            if unit.tokens[start].text in (")", "]", "}"):
+                unit.index = start + 1
+                continue
             recovery.skip_statement(unit, start, error)
             if unit.peek() == "{":
                 _orphan_body(unit, start)

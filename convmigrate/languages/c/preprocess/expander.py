@@ -24,9 +24,11 @@ from convmigrate.languages.c.preprocess.tokens import (
     outermost,
 )
 
-MAX_EXPANSION: Final = 1_000_000
-MAX_EXPANDED_IN_FILE: Final = 8_000_000
+MAX_EXPANSION: Final = 3_000_000
+MAX_EXPANDED_IN_FILE: Final = 12_000_000
 MAX_ARGUMENT_DEPTH: Final = 1_000
+# Counted in tokens, so that a macro which doubles nothing meets the limit as soon as any other.
+_COST_OF_A_USE: Final = 8
 DYNAMIC_MACROS: Final = ("__LINE__", "__FILE__", "__FILE_NAME__", "__BASE_FILE__", "__COUNTER__", "_Pragma")
 # Its message is for a person, so a cast may show in it.
 _MAY_QUOTE_A_CAST: Final = "assert"
@@ -133,7 +135,7 @@ class Expander:
         replacement = self._dynamic(expansion) if not macro.body else self._substitute(expansion)
         expansion.serial = next(_SERIALS)
         expansion.length = len(replacement)
-        self._spend(len(replacement) + 1, name)
+        self._spend(len(replacement) + _COST_OF_A_USE, name)
         if len(out) > MAX_TOKENS:
             raise _limit(f"more than {MAX_TOKENS:,} tokens", name)
         if replacement:

@@ -122,6 +122,8 @@ class Preprocessor(Observer):
     def _choose_branch(self, segments: list[Segment], index: int) -> int:
         """The index of the directive after which to go on. Meeting an `#else` means that a branch has run."""
         searching = segments[index].keyword in OPENERS
+        if searching:
+            self._mark(segments[index])
         while index < len(segments):
             segment = segments[index]
             branch = segment.branch

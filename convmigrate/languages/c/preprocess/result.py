@@ -23,6 +23,7 @@ class Inclusion:
 class Preprocessed:
     """Sorts the preprocessor's marks by their class. A position is an index into `tokens`.
 
+    groups   where each `#if` group was last reached
     quoted   tokens whose spelling went into a string or a pasted token
     retired  for each macro that was removed or replaced, where
     """
@@ -36,6 +37,7 @@ class Preprocessed:
         self.files: dict[str, Inclusion] = {}
         self.included_twice: set[str] = set()
         self.taken: set[Branch] = set()
+        self.groups: dict[Segment, int] = {}
         self.quoted: list[Token] = []
         self.retired: dict[Macro, list[int]] = {}
         self.pragmas: list[tuple[int, list[str]]] = []
@@ -46,6 +48,8 @@ class Preprocessed:
     def _file(self, position: int, mark: object) -> None:
         if isinstance(mark, Branch):
             self.taken.add(mark)
+        elif isinstance(mark, Segment):
+            self.groups[mark] = position
         elif isinstance(mark, Token):
             self.quoted.append(mark)
         elif isinstance(mark, Macro):
