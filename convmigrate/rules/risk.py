@@ -9,7 +9,7 @@ from convmigrate.core.conversion import COMPOUND, Conversion
 from convmigrate.core.numeric import BOOL, OTHER, Numeric, integer
 from convmigrate.core.ranges import always_fits, value_range
 from convmigrate.core.value import Value, operation
-from convmigrate.rules.implicit import typed_operands, widens
+from convmigrate.rules.implicit import holds_exactly, typed_operands, widens
 from convmigrate.rules.names import BIT_FIELD, LOSSY, SAFE, SUSPECT
 from convmigrate.rules.verdict import NOT_SIMPLE, Verdict
 
@@ -56,16 +56,18 @@ def grade_of(conversion: Conversion, verdict: Verdict) -> Grade:
     spoilt = _of_widening(value, target, verdict.cause == NOT_SIMPLE)
     if spoilt is not None:
         return spoilt
-    if always_fits(value, target):
-        return Grade(SAFE)
     if value.constant is not None:
+        if holds_exactly(target, value.constant):
+            return Grade(SAFE)
         if conversion.context == COMPOUND:
             is_suspect = _of_compound(conversion.value, target).risk == SUSPECT
         else:
-            is_suspect = _is_mangled(value.constant, target)
+            is_suspect = _is_mangled(value.constant, value.type, target)
         return Grade(SUSPECT if is_suspect else LOSSY, constant=value.constant)
+    if always_fits(value, target):
+        return Grade(SAFE)
     for arm in value.operands if value.operator == "?:" else []:
-        if arm.literal and arm.constant is not None and _is_mangled(arm.constant, target):
+        if arm.literal and arm.constant is not None and _is_mangled(arm.constant, arm.type, target):
             return Grade(SUSPECT, constant=arm.constant)
     return Grade(LOSSY)
 
@@ -80,14 +82,17 @@ def _of_compound(value: Value, target: Numeric) -> Grade:
     return Grade(LOSSY if integer(target.bits, False).holds(abs(step)) else SUSPECT)
 
 
-def _is_mangled(constant: int | float, target: Numeric) -> bool:
+def _is_mangled(constant: int | float, source: Numeric, target: Numeric) -> bool:
     """Whether a constant changes in a way that no idiom explains."""
     if target is BOOL or target.holds(constant):
         return False
     if target.is_float:
         rounded = target.rounded(constant)
         return rounded == 0 or abs(rounded) == math.inf
-    return isinstance(constant, float) or constant > 0 or target.is_signed
+    if source.is_float:
+        return True
+    # `-1` into an unsigned type means all ones, and `0xFFD050D0` into an `int` is a bit pattern.
+    return source.bits != target.bits and (constant > 0 or target.is_signed)
 
 
 def _of_widening(value: Value, target: Numeric, any_overflow: bool) -> Grade | None:
