@@ -12,6 +12,7 @@ GRAMMAR = Path("grammar")
 # These run once for each token or expression. mypyc compiles them; they also run as plain Python.
 HOT_MODULES = {
     "convmigrate/core": "conversion numeric value",
+    "convmigrate/rules": "implicit verdict",
     "convmigrate/languages/c": "arithmetic conversions",
     "convmigrate/languages/c/fix": "branches copies origins",
     "convmigrate/languages/c/parse": """attributes calls declarations declarators expr expressions

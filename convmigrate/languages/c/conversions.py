@@ -73,7 +73,7 @@ class Harvest:
             site.context, value, target, _Written(self, site, source), peer if is_balanced else None
         )
         conversion.field = field
-        conversion.compiler_warns = _widens_negated_unsigned(value, target)
+        conversion.compiler_warns = _widens_negated_unsigned(site.expr.value or value, target)
         conversion.parenthesised = site.expr.form == PARENTHESES
         if site.context == CONDITIONAL:
             conversion.expected = _expected(site.expr)
