@@ -135,7 +135,7 @@ def draws_a_warning(expr: Expr, target: Numeric, is_compared: bool = False) -> b
     """Of the compiler's warnings, those that it also gives where no value is lost, or none that matters."""
     source, constant = expr.type.numeric, expr.value.constant
     if source.is_float:
-        return target.is_integer and expr.constness == VARYING
+        return target.is_integer and converted(constant, target) is None
     if target.is_float and constant is not None and not target.holds(constant):
         return True
     if not is_compared or source.is_signed or not (target.is_signed or target.is_float):

@@ -14,8 +14,8 @@ from convmigrate.languages.angelscript.checker import Checker
 from convmigrate.languages.angelscript.conversions import convert, give_up
 from convmigrate.languages.angelscript.expr import ACCESSOR, HANDLE, LOCAL, OWN_FIELD, Expr
 from convmigrate.languages.angelscript.overloads import Argument, contenders
-from convmigrate.languages.angelscript.sites import CompoundSite
-from convmigrate.languages.angelscript.syntax import child, identifiers_in
+from convmigrate.languages.angelscript.sites import CompoundSite, site_of
+from convmigrate.languages.angelscript.syntax import child, identifiers_in, text
 from convmigrate.languages.angelscript.types import LIST, NUMBER, NUMBERS, OBJECT, TYPE_NAME, UNKNOWN, Type
 
 _LEFT_HAS_EFFECTS: Final = "the left side would be evaluated twice, and it may have side effects"
@@ -25,6 +25,10 @@ _RIGHT_MAY_CHANGE_LEFT: Final = (
 _INITIALISES_MEMBER: Final = (
     "since AngelScript 2.38, `=` in a constructor initialises the member, which cannot be read first"
 )
+_MISCOMPILED: Final = (
+    "the compiler can overwrite a property's value here while it evaluates the left side, and a cast would "
+    "change that result; read the property into a variable first"
+)
 
 
 def assignment(check: Checker, node: Node) -> Expr:
@@ -33,6 +37,8 @@ def assignment(check: Checker, node: Node) -> Expr:
     left = check.expression(child(node, "left"))
     after_left = (check.calls, check.writes)
     right = check.expression(child(node, "right"))
+    for arm in left.arms:
+        site_of(arm).refusal = "this `?:` is assigned to, and a cast cannot be"
     if left.type is TYPE_NAME:
         # `array<int> = {1, 2}` is a list with its type.
         convert(check, right, left.meanings[0], INITIALIZER)
@@ -132,6 +138,8 @@ def _compound(check: Checker, node: Node, symbol: str, left: Expr, right: Expr, 
         if not target.is_enum and (converts(value, target.numeric) or converts(given, computed)):
             site = CompoundSite(check, node, right, target, NUMBERS[computed])
             site.obstacle = obstacle
+            if right.storage == ACCESSOR and not set("[(").isdisjoint(text(left.node)):
+                site.refusal = site.refusal or _MISCOMPILED
             conversion = Conversion(COMPOUND, value, target.numeric, site)
             conversion.compiler_warns = computed is target.numeric and arithmetic.draws_a_warning(
                 right, computed

@@ -300,8 +300,8 @@ def _choice_of_numbers(check: Checker, node: Node, left: Expr, right: Expr) -> E
     for arm, peer in ((left, right), (right, left)):
         if site := convert_number(check, arm, type, CONDITIONAL, peer):
             site.assumed = assumed
-            # Version 2.38 converts a constant arm when the program runs, but folds a cast of it.
-            site.keeps_code = arm.constness == VARYING
+            # Without a cast, 2.38 folds no constant arm, and reads an arm of the same size in place.
+            site.keeps_code = arm.constness == VARYING and arm.type.numeric.bits != type.numeric.bits
             if not site.keeps_code and arithmetic.converted(arm.value.constant or 0, type.numeric) is None:
                 site.refusal = (
                     site.refusal or "the compiler would fold a cast of this constant to another value"

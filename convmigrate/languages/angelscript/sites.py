@@ -8,7 +8,7 @@ from typing import Final
 
 from tree_sitter import Node
 
-from convmigrate.core.conversion import Place, Site
+from convmigrate.core.conversion import Conversion, Place, Site
 from convmigrate.core.edit import Edit, Fix, NoFix
 from convmigrate.languages.angelscript import members
 from convmigrate.languages.angelscript.checker import Checker
@@ -231,6 +231,11 @@ class CompoundSite(CastSite):
         return Fix(
             (Edit(source.path, start, end, before, closing + ")", operator_end - start + spaces),), False
         )
+
+
+def site_of(conversion: Conversion) -> CastSite:
+    assert isinstance(conversion.site, CastSite)
+    return conversion.site
 
 
 def _bare(node: Node) -> Node:

@@ -16,7 +16,7 @@ from convmigrate.languages.angelscript.expr import LOCAL, Expr
 from convmigrate.languages.angelscript.expressions import EXPRESSIONS
 from convmigrate.languages.angelscript.index import has_sound_head, path_of, type_ref
 from convmigrate.languages.angelscript.names import declared_type
-from convmigrate.languages.angelscript.sites import CastSite
+from convmigrate.languages.angelscript.sites import site_of
 from convmigrate.languages.angelscript.syntax import Reading, child, parts, text
 from convmigrate.languages.angelscript.types import NUMBER, NUMBERS, Type, unknown
 
@@ -41,9 +41,9 @@ def check_readings(subject: Subject, unit: Unit, readings: Sequence[Reading]) ->
 
 def _drop_unlikely_errors(subject: Subject, tally: Tally) -> None:
     """Code that only a standard add-on rejects more likely meets the host's own version of it."""
-    doubtful = {each for each in tally.conversions if each.required_rule and _site(each).assumed}
+    doubtful = {each for each in tally.conversions if each.required_rule and site_of(each).assumed}
     if doubtful and subject.has_own_host:
-        first = min(_site(each).node.start_byte for each in doubtful)
+        first = min(site_of(each).node.start_byte for each in doubtful)
         tally.unknowns["a conversion that the standard add-ons lack is not declared"] = first
         tally.conversions = [each for each in tally.conversions if each not in doubtful]
 
@@ -70,7 +70,7 @@ def _merged(tallies: list[Tally], reason: str, covers: Callable[[int, int], bool
     for tally in reversed(tallies):
         merged.unknowns |= tally.unknowns
     for key, conversion in {key: each for found in reversed(keyed) for key, each in found.items()}.items():
-        site = _site(conversion)
+        site = site_of(conversion)
         seen = [
             found.get(key) for position, found in enumerate(keyed) if covers(position, site.node.start_byte)
         ]
@@ -80,13 +80,8 @@ def _merged(tallies: list[Tally], reason: str, covers: Callable[[int, int], bool
     return merged
 
 
-def _site(conversion: Conversion) -> CastSite:
-    assert isinstance(conversion.site, CastSite)
-    return conversion.site
-
-
 def _identity(conversion: Conversion) -> tuple[object, ...]:
-    site = _site(conversion)
+    site = site_of(conversion)
     return (site.node.byte_range, conversion.context, conversion.value.type, site.target.key)
 
 
