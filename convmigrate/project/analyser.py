@@ -14,7 +14,7 @@ from convmigrate.core.frontend import Environment, FrontEnd, InputError
 from convmigrate.core.limits import MAX_NESTING, LimitError
 from convmigrate.languages import Language
 from convmigrate.project.cache import DiskStore
-from convmigrate.project.files import DiskFiles
+from convmigrate.project.files import Dependencies, DiskFiles
 from convmigrate.project.settings import RISKS, Settings
 from convmigrate.project.suppressions import Suppressions
 from convmigrate.project.unit import Unit
@@ -64,7 +64,7 @@ class Analyser:
         self.front_end(language)
         return self._fingerprints[language.name]
 
-    def analyse(self, language: Language, path: str) -> tuple[Unit, frozenset[str] | None]:
+    def analyse(self, language: Language, path: str) -> tuple[Unit, Dependencies | None]:
         """The result and its dependencies, which are None if it must not be cached."""
         self._collect_garbage()
         self.files.drain()

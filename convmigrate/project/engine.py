@@ -11,7 +11,7 @@ from convmigrate.core.frontend import InputError
 from convmigrate.core.limits import LimitError
 from convmigrate.languages import Language
 from convmigrate.project.analyser import Analyser, Job, crash_message
-from convmigrate.project.files import digest_of
+from convmigrate.project.files import Dependencies, digest_of
 from convmigrate.project.results import ResultCache
 from convmigrate.project.stack import on_deep_stack
 from convmigrate.project.unit import Decoder, Unit, encode_unit
@@ -104,7 +104,7 @@ class Engine:
         sizes = {path: _size(path) for _, path in tasks}
         tasks = sorted(tasks, key=lambda task: (-sizes[task[1]], task[1]))
 
-        def receive(task: tuple[Language, str], parts: list[bytes], keys: frozenset[str] | None) -> None:
+        def receive(task: tuple[Language, str], parts: list[bytes], keys: Dependencies | None) -> None:
             language, path = task
             units[path] = self._decoder.unit(path, parts)
             if keys is not None and language.name in self._caches:

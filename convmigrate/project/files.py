@@ -27,6 +27,10 @@ _ABSENT: Final = "-"
 # The state of something that changed during the run. It is never cached.
 UNSTEADY: Final = "?"
 _KEPT_BYTES: Final = 24 * 1024 * 1024
+_WORTH_SHARING: Final = 200
+
+# Sets of keys. A large one stays apart, since many results may share it, as all the files of a module do.
+Dependencies = tuple[frozenset[str], ...]
 
 
 def digest(data: bytes) -> str:
@@ -111,13 +115,14 @@ class DiskFiles:
             self._stamps[keys] = digest_of(f"{key}\0{self.state(key)}" for key in sorted(keys))
         return self._stamps[keys]
 
-    def drain(self) -> frozenset[str]:
+    def drain(self) -> Dependencies:
         """All that was used since the last call, with recordings that an exception left open."""
         while self._outer:
             self.recorded()
-        keys = frozenset(self._keys.union(*self._groups))
+        large = [group for group in self._groups if len(group) >= _WORTH_SHARING]
+        rest = frozenset(self._keys.union(*self._groups.difference(large)))
         self._keys, self._groups = set(), set()
-        return keys
+        return (rest, *large)
 
     def state(self, key: str) -> str:
         state = self.states.get(key)

@@ -1,8 +1,8 @@
 """The cached results of one project, language and set of options, as one entry of the store.
 
-A result is some parts, which are lines of text, and the keys that it depends on. Results share most of both,
-so each is stored once and goes by number. The entry has a line of JSON (the keys, their states, and how many
-keys and parts each result has), then a line for each part, then all the numbers in binary.
+A result is some parts, which are lines of text, and the sets of keys that it depends on. Results share most
+of both, so each is stored once and goes by number. The entry has a line of JSON (the keys, their states, and
+the size of each set and result), then a line for each part, then all the numbers in binary.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from collections.abc import Iterable, Sequence
 
 from convmigrate.core.frontend import Store
 from convmigrate.project.cache import MAX_AGE_SECONDS
-from convmigrate.project.files import UNSTEADY, DiskFiles
+from convmigrate.project.files import UNSTEADY, Dependencies, DiskFiles
 
 
 class ResultCache:
@@ -22,7 +22,7 @@ class ResultCache:
         self._store = store
         self._name = name
         self._files = files
-        self._added: dict[str, tuple[frozenset[str], list[bytes]]] = {}
+        self._added: dict[str, tuple[Dependencies, list[bytes]]] = {}
         self._shared_parts: dict[bytes, bytes] = {}
         self._load()
         for key, state, signature in zip(self._keys, self._states, self._signatures, strict=True):
@@ -35,10 +35,16 @@ class ResultCache:
         needed: set[int] = set()
         for numbers, _ in entries.values():
             needed.update(numbers)
-        stale = {each for each in needed if self._files.state(self._keys[each]) != self._states[each]}
-        return {name: parts for name, (used, parts) in entries.items() if not stale or stale.isdisjoint(used)}
+        keys = set[int]().union(*(self._sets[each] for each in needed))
+        stale = self._sets_with(
+            {key for key in keys if self._files.state(self._keys[key]) != self._states[key]}
+        )
+        return {name: parts for name, (used, parts) in entries.items() if stale.isdisjoint(used)}
 
-    def add(self, name: str, keys: frozenset[str], parts: Sequence[bytes]) -> None:
+    def _sets_with(self, keys: set[int]) -> set[int]:
+        return {number for number, each in enumerate(self._sets if keys else ()) if not keys.isdisjoint(each)}
+
+    def add(self, name: str, keys: Dependencies, parts: Sequence[bytes]) -> None:
         self._added[name] = (keys, [self._shared_parts.setdefault(part, part) for part in parts])
 
     def save(self) -> bool:
@@ -50,12 +56,16 @@ class ResultCache:
             self._load()
         self._absorb()
         lines: dict[bytes, int] = {}
+        kept: dict[int, int] = {}
         numbers = array("I")
         for used, parts in self._entries.values():
-            numbers += used
+            numbers.extend([kept.setdefault(each, len(kept)) for each in used])
             numbers.extend([lines.setdefault(part, len(lines)) for part in parts])
         sizes = [(name, len(used), len(parts)) for name, (used, parts) in self._entries.items()]
-        head = json.dumps([self._created, self._keys, self._states, self._signatures, sizes, len(lines)])
+        for each in kept:
+            numbers += self._sets[each]
+        counts = [sizes, [len(self._sets[each]) for each in kept], len(lines)]
+        head = json.dumps([self._created, self._keys, self._states, self._signatures, *counts])
         self._raw: bytes | None = b"\n".join([head.encode(), *lines, numbers.tobytes()])
         self._store.put(self._name, self._raw)
         return True
@@ -65,21 +75,25 @@ class ResultCache:
         self._keys: list[str] = []
         self._states: list[str] = []
         self._signatures: list[str] = []
-        self._entries: dict[str, tuple[array[int], list[bytes]]] = {}
+        self._sets: list[array[int]] = []
+        self._entries: dict[str, tuple[Sequence[int], list[bytes]]] = {}
         self._raw = raw = self._store.get(self._name)
         if raw is None:
             return
         head, _, body = raw.partition(b"\n")
-        created, keys, states, signatures, sizes, line_count = json.loads(head)
+        created, keys, states, signatures, sizes, set_sizes, line_count = json.loads(head)
         # Starting afresh now and then sheds the files that no longer exist.
         if self._created - created > MAX_AGE_SECONDS:
             return
         self._created, self._keys, self._states, self._signatures = created, keys, states, signatures
         *lines, binary = body.split(b"\n", line_count)
         numbers, end = array("I", binary), 0
-        for name, key_count, part_count in sizes:
-            start, middle, end = end, end + key_count, end + key_count + part_count
+        for name, set_count, part_count in sizes:
+            start, middle, end = end, end + set_count, end + set_count + part_count
             self._entries[name] = (numbers[start:middle], [lines[each] for each in numbers[middle:end]])
+        for size in set_sizes:
+            self._sets.append(numbers[end : end + size])
+            end += size
 
     def _signature(self, key: str, state: str) -> str:
         signature, state_then = self._files.signatures.get(key, ("", ""))
@@ -91,9 +105,8 @@ class ResultCache:
     def _absorb(self) -> None:
         """Takes in the new results, and drops the old ones that rest on a state which has changed."""
         numbers = {key: number for number, key in enumerate(self._keys)}
-        used: set[str] = set()
-        for keys, _ in self._added.values():
-            used |= keys
+        new_sets = {keys for sets, _ in self._added.values() for keys in sets}
+        used = set[str]().union(*new_sets)
         for key in used.difference(numbers):
             numbers[key] = len(self._keys)
             self._keys.append(key)
@@ -110,8 +123,13 @@ class ResultCache:
             if state == UNSTEADY:
                 unsteady.add(key)
             self._signatures[number] = self._signature(key, state) or self._signatures[number]
-        self._entries = {name: entry for name, entry in self._entries.items() if changed.isdisjoint(entry[0])}
-        for name, (keys, parts) in self._added.items():
-            if unsteady.isdisjoint(keys):
-                self._entries[name] = (array("I", map(numbers.__getitem__, keys)), parts)
+        stale = self._sets_with(changed)
+        self._entries = {name: entry for name, entry in self._entries.items() if stale.isdisjoint(entry[0])}
+        steady: dict[frozenset[str], int] = {}
+        for keys in filter(unsteady.isdisjoint, new_sets):
+            steady[keys] = len(self._sets)
+            self._sets.append(array("I", map(numbers.__getitem__, keys)))
+        for name, (sets, parts) in self._added.items():
+            if all(keys in steady for keys in sets):
+                self._entries[name] = ([steady[keys] for keys in sets], parts)
         self._added.clear()

@@ -14,12 +14,12 @@ from typing import Final
 
 from convmigrate.languages import Language
 from convmigrate.project.analyser import Analyser, Job
-from convmigrate.project.files import DiskFiles
+from convmigrate.project.files import Dependencies, DiskFiles
 from convmigrate.project.stack import on_deep_stack
 from convmigrate.project.unit import Unit, encode_unit
 
 Task = tuple[Language, str]
-Receiver = Callable[[Task, list[bytes], frozenset[str] | None], None]
+Receiver = Callable[[Task, list[bytes], Dependencies | None], None]
 # With this many files left for each worker, it gets its next one early and never waits for the parent.
 _PLENTY: Final = 8
 
@@ -56,6 +56,7 @@ class _Worker:
         self.pipe, theirs = multiprocessing.Pipe()
         self.tasks: deque[Task] = deque()
         self._keys: list[str] = []
+        self._sets: list[frozenset[str]] = []
         self._process: multiprocessing.process.BaseProcess
         # A fork starts with the front end loaded, but is safe only on Linux and without other threads.
         if sys.platform == "linux" and threading.active_count() == 1:
@@ -78,7 +79,7 @@ class _Worker:
         """Passes on the result of the oldest task. False if the process died on it."""
         task = self.tasks.popleft()
         try:
-            parts, facts, numbers = self.pipe.recv()
+            parts, facts, new_sets, numbers = self.pipe.recv()
         except (EOFError, OSError):
             self._process.join(1)
             status = self._process.exitcode or 0
@@ -92,7 +93,8 @@ class _Worker:
             files.learn(key, state)
             if signature:
                 files.signatures[key] = signature
-        receive(task, parts, None if numbers is None else frozenset(map(self._keys.__getitem__, numbers)))
+        self._sets += [frozenset(map(self._keys.__getitem__, keys)) for keys in new_sets]
+        receive(task, parts, None if numbers is None else tuple(self._sets[each] for each in numbers))
         return True
 
     def stop(self) -> None:
@@ -112,13 +114,20 @@ def _work(pipe: Connection, start: Analyser | Job, parents_pipes: Sequence[Conne
 
 
 def _serve(pipe: Connection, analyser: Analyser) -> None:
-    """A dependency's key and state are sent once; after that its number stands for it."""
+    """Each key with its state, and each set of keys, is sent once; after that its number stands for it."""
     files = analyser.files
-    numbers: dict[str, int] = {}
+    key_numbers: dict[str, int] = {}
+    set_numbers: dict[frozenset[str], int] = {}
     while True:
-        unit, keys = analyser.analyse(*pipe.recv())
-        facts = []
-        for key in (keys or frozenset()).difference(numbers):
-            numbers[key] = len(numbers)
-            facts.append((key, files.state(key), files.signatures.get(key)))
-        pipe.send((encode_unit(unit), facts, None if keys is None else [numbers[key] for key in keys]))
+        unit, sets = analyser.analyse(*pipe.recv())
+        facts, new_sets = [], []
+        for keys in sets or ():
+            if keys in set_numbers:
+                continue
+            set_numbers[keys] = len(set_numbers)
+            for key in keys.difference(key_numbers):
+                key_numbers[key] = len(key_numbers)
+                facts.append((key, files.state(key), files.signatures.get(key)))
+            new_sets.append([key_numbers[key] for key in keys])
+        numbers = None if sets is None else [set_numbers[keys] for keys in sets]
+        pipe.send((encode_unit(unit), facts, new_sets, numbers))
