@@ -10,15 +10,21 @@ from setuptools.command.build_ext import build_ext
 
 GRAMMAR = Path("grammar")
 # These run once for each token or expression. mypyc compiles them; they also run as plain Python.
-HOT_MODULES = {
-    "convmigrate/core": "conversion numeric value",
-    "convmigrate/rules": "implicit verdict",
-    "convmigrate/languages/c": "arithmetic conversions",
-    "convmigrate/languages/c/fix": "branches copies origins",
-    "convmigrate/languages/c/parse": """attributes calls declarations declarators expr expressions
-        initializers operands operators records scope shapes sites specifiers statements syntax types unit""",
-    "convmigrate/languages/c/preprocess": "expander lexer macros outline preprocessor result system tokens",
-}
+HOT_MODULES = [
+    "core/conversion.py",
+    "core/numeric.py",
+    "core/value.py",
+    "rules/implicit.py",
+    "rules/verdict.py",
+    "languages/c/arithmetic.py",
+    "languages/c/conversions.py",
+    "languages/c/fix/branches.py",
+    "languages/c/fix/copies.py",
+    "languages/c/fix/fragments.py",
+    "languages/c/fix/origins.py",
+    "languages/c/parse/[a-z]*.py",
+    "languages/c/preprocess/[a-z]*.py",
+]
 
 
 class BuildNativeParts(build_ext):
@@ -37,7 +43,7 @@ class BuildNativeParts(build_ext):
         """They work only all together, so they are built aside and then moved in."""
         from mypyc.build import mypycify
 
-        paths = [f"{folder}/{name}.py" for folder, names in HOT_MODULES.items() for name in names.split()]
+        paths = sorted(str(path) for pattern in HOT_MODULES for path in Path("convmigrate").glob(pattern))
         options = ["--follow-imports=silent", "--ignore-missing-imports", f"--cache-dir={os.devnull}"]
         staging = Path(self.build_temp, "hot")
         shutil.rmtree(staging, ignore_errors=True)

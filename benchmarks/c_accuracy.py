@@ -54,9 +54,12 @@ class Project:
 
     def compile_each(self, *command: str) -> Iterator[subprocess.CompletedProcess[bytes]]:
         def run(unit: str) -> subprocess.CompletedProcess[bytes]:
-            return subprocess.run(
-                [*command, *self.flags, unit], cwd=self.folder, capture_output=True, check=True
-            )
+            done = subprocess.run([*command, *self.flags, unit], cwd=self.folder, capture_output=True)
+            if done.returncode:
+                sys.exit(
+                    f"{command[0]} cannot compile {unit}:\n{done.stderr.decode(errors='replace')[-2000:]}"
+                )
+            return done
 
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             yield from pool.map(run, self.units)

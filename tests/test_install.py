@@ -17,7 +17,9 @@ def run(*command, cwd, **environment):
 
 
 def copy_of_sources(folder):
-    for name in git(ROOT, "ls-files", "--cached", "--others", "--exclude-standard", "-z").decode().split("\0"):
+    for name in (
+        git(ROOT, "ls-files", "--cached", "--others", "--exclude-standard", "-z").decode().split("\0")
+    ):
         if (ROOT / name).is_file():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, folder / name)

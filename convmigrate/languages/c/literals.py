@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from fractions import Fraction
+from functools import lru_cache
 from typing import Final
 
 from convmigrate.core.numeric import I8, I32
@@ -38,6 +39,7 @@ class IntegerLiteral:
         return [each for name in names for each in (name, f"unsigned {name}")]
 
 
+@lru_cache(maxsize=4096)
 def integer_literal(text: str) -> IntegerLiteral | None:
     match = _INTEGER.fullmatch(text.replace("'", "").lower())
     if match is None:

@@ -8,13 +8,23 @@ from itertools import pairwise
 from typing import Final
 
 from convmigrate.languages.c.fix.copies import layers
-from convmigrate.languages.c.fix.worlds import THIS_WORLD, World, Worlds, is_possible
+from convmigrate.languages.c.fix.fragments import DeclarationReader, statements_with
+from convmigrate.languages.c.fix.worlds import THIS_WORLD, World, Worlds, excludes, is_possible
 from convmigrate.languages.c.keywords import KEYWORDS
-from convmigrate.languages.c.parse import declarations, declarators, expressions, specifiers, statements
+from convmigrate.languages.c.parse import declarators, expressions, statements
 from convmigrate.languages.c.parse.expr import Expr, Site
 from convmigrate.languages.c.parse.scope import Scope
-from convmigrate.languages.c.parse.types import FUNCTION, TYPEDEF, CType, Extent, Symbol, unknown
-from convmigrate.languages.c.parse.unit import END, Unit
+from convmigrate.languages.c.parse.types import (
+    FUNCTION,
+    NUMBER,
+    TYPEDEF,
+    CType,
+    Extent,
+    Symbol,
+    compatible,
+    unknown,
+)
+from convmigrate.languages.c.parse.unit import Unit
 from convmigrate.languages.c.preprocess.expander import Expander, Observer
 from convmigrate.languages.c.preprocess.lexer import BLOCK_COMMENT, LINE_COMMENT, tokenize_text
 from convmigrate.languages.c.preprocess.macros import MacroTable, parsed, predefined
@@ -61,6 +71,7 @@ class OtherBranches:
         self._variants: dict[Symbol, list[Variant]] = {}
         self._in_file: dict[str, list[Segment]] = {}
         self._everything: set[str] | None = None
+        self._skipped_types: dict[tuple[str, World, bool], CType | None] = {}
         self._reach: dict[str, list[str]] = {}
         if "NDEBUG" in unit.source.macros:
             self._defines["assert"] = [(frozenset([("defined NDEBUG", False)]), _CHECKING_ASSERT)]
@@ -206,8 +217,8 @@ class OtherBranches:
     def _declared_in(self, segment: Segment, symbol: Symbol, is_member: bool) -> list[Variant]:
         world = self._skipped[segment]
         found: list[Variant] = []
-        for statement in _statements_with(segment.tokens(), symbol.name, is_member):
-            reader = _DeclarationReader(symbol)
+        for statement in statements_with(segment.tokens(), symbol.name, is_member):
+            reader = DeclarationReader(symbol)
             self._unit.aside(self.expand(statement, world), Scope(self._unit.file_scope), reader.read)
             found.extend(Variant(world, other.type, other.bits) for other in reader.found)
         return found
@@ -271,9 +282,9 @@ class OtherBranches:
 
     def expression_in(self, tokens: list[Token], world: World, scope: Scope) -> Expr | None:
         found: list[Expr] = []
-        self._unit.aside(
-            self.expand(tokens, world), Scope(scope), lambda unit: found.append(expressions.expression(unit))
-        )
+        expanded = self.expand(tokens, world)
+        inner = self._with_skipped_names(expanded, world, scope)
+        self._unit.aside(expanded, inner, lambda unit: found.append(expressions.expression(unit)))
         return found[0] if found else None
 
     def copies_in(self, tokens: list[Token], ends: tuple[Token, Token], world: World, scope: Scope) -> Trial:
@@ -282,7 +293,7 @@ class OtherBranches:
         trial = Trial(ends[0])
         opener, semicolon, closer = tokenize_text("{;}")
         expanded = self.expand([opener, *tokens, semicolon, closer], world, trial)
-        inner = self._with_skipped_functions(expanded, world, scope)
+        inner = self._with_skipped_names(expanded, world, scope)
         start = len(unit.tokens)
         unit.sites_aside.clear()
         unit.aside(expanded, inner, _read_block)
@@ -295,19 +306,30 @@ class OtherBranches:
         trial.sites = [sites.get(index) for index, token in enumerate(expanded) if _is_copy(token, ends[0])]
         return trial
 
-    def _with_skipped_functions(self, tokens: list[Token], world: World, scope: Scope) -> Scope:
-        """Adds the functions that these tokens call and that only skipped code declares."""
+    def _with_skipped_names(self, tokens: list[Token], world: World, scope: Scope) -> Scope:
+        """Adds the functions and variables that these tokens use and that only that world declares."""
         inner = Scope(scope)
-        for token, following in pairwise(tokens):
+        for token, following in pairwise([*tokens, *tokens[:1]]):
             name = token.text
-            is_call = token.kind == NAME and following.text == "(" and name not in KEYWORDS
-            if is_call and inner.find(name) is None and self._unit.find(name) is None and self.mentions(name):
-                wanted = Symbol(name, CType(FUNCTION), 0)
-                for segment, where in self._skipped.items():
-                    if segment.keyword == TEXT and where <= world and name in self.words(segment):
-                        for variant in self._declared_in(segment, wanted, False):
-                            inner.names[name] = Symbol(name, variant.type, -1)
+            if token.kind != NAME or name in KEYWORDS or inner.find(name) or self._unit.find(name):
+                continue
+            key = (name, world, following.text == "(")
+            if key not in self._skipped_types:
+                self._skipped_types[key] = self._skipped_type(*key)
+            if (type := self._skipped_types[key]) is not None:
+                inner.names[name] = Symbol(name, type, -1)
         return inner
+
+    def _skipped_type(self, name: str, world: World, is_function: bool) -> CType | None:
+        wanted = Symbol(name, CType(FUNCTION if is_function else NUMBER), 0)
+        types = [
+            variant.type
+            for segment, where in self._skipped.items()
+            if segment.keyword == TEXT and not excludes(where, world) and name in self.words(segment)
+            for variant in self._declared_in(segment, wanted, False)
+        ]
+        is_one_type = all(each.alias is types[0].alias and compatible(each, types[0]) for each in types[1:])
+        return types[0] if types and is_one_type else None
 
 
 def _is_copy(token: Token, original: Token) -> bool:
@@ -316,57 +338,6 @@ def _is_copy(token: Token, original: Token) -> bool:
 
 def _read_block(unit: Unit) -> None:
     statements.block(unit)
-
-
-class _DeclarationReader:
-    """Finds a name's declarations in a piece of code that may be cut off anywhere."""
-
-    def __init__(self, symbol: Symbol) -> None:
-        self.symbol = symbol
-        self.found: list[Symbol] = []
-
-    def read(self, unit: Unit) -> None:
-        if not declarations.starts_declaration(unit):
-            return
-        symbol = self.symbol
-        words = specifiers.read(unit)
-        while unit.peek() != END:
-            other = declarators.declarator(unit, words)
-            if unit.accept(":"):
-                other.bits = expressions.integer_constant(unit) or 0
-            signature = other.type.signature
-            if signature is not None and symbol.is_automatic:
-                self.found.extend(each for each in signature.parameters if each.name == symbol.name)
-            is_same_kind = (words.storage == "typedef") == (symbol.kind == TYPEDEF) and (
-                other.type.kind == FUNCTION
-            ) == (symbol.type.kind == FUNCTION)
-            if other.name == symbol.name and is_same_kind:
-                self.found.append(other)
-            while unit.peek() != END and not unit.accept(","):
-                unit.index = max(unit.index, unit.closers[unit.index]) + 1
-            if declarators.starts_type(unit, unit.index):
-                words = specifiers.read(unit)
-
-
-def _statements_with(tokens: list[Token], name: str, in_braces_too: bool) -> list[list[Token]]:
-    """A block that opens and closes here keeps its variables to itself."""
-    found: list[list[Token]] = []
-    before_block: list[int] = []
-    start = 0
-    has_name = False
-    for index, token in enumerate(tokens):
-        text = token.text
-        if text in (";", "{", "}") or (index == start and text in (",", "(", "for")):
-            if has_name:
-                found.append(tokens[start:index])
-            start, has_name = index + 1, False
-            if text == "{":
-                before_block.append(len(found))
-            elif text == "}" and before_block and not in_braces_too:
-                del found[before_block.pop() :]
-        elif text == name:
-            has_name = True
-    return [*found, tokens[start:]] if has_name else found
 
 
 def _alike(a: Macro, b: Macro) -> bool:

@@ -323,8 +323,10 @@ class Planner:
 
 
 def _unportable(problem: str, setting: Setting | None) -> str:
+    if setting is not None and not setting.world and OTHER in setting.types:
+        return f"{problem} with some compilers or libraries; choose one type for both"
     if setting is None or setting.world:
-        return f"{problem} under another #if branch, so a cast would change the meaning there"
+        return f"{problem} in another configuration, so a cast would change the meaning there"
     return (
         f"{problem} on {setting.model.name}, so a cast would change the meaning there;"
         " choose one type for both, or leave that data model out of --portable-to"

@@ -211,9 +211,11 @@ class Portability:
     def of_operand(self, expr: Expr, scope: Scope) -> Profile:
         """As `of_expr`, but a bit-field has its real width."""
         field = expr.value.field if expr.value is not None else None
-        if field is not None and field.bits <= self._unit.int.numeric.bits:
-            return Profile([field] * len(self._models))
-        return self.of_expr(expr, scope)
+        if field is None:
+            return self.of_expr(expr, scope)
+        # gcc computes with a wider field in its own width, and clang in its declared type.
+        is_promoted = field.bits <= self._unit.int.numeric.bits
+        return Profile([field] * len(self._models)) if is_promoted else self._unknown
 
     def _limit(self, type: CType, macro: str) -> Profile:
         return self.promoted(self._named(type, lambda model: model.limit_type(macro)))

@@ -1,0 +1,59 @@
+"""Finds declarations in skipped code, which may start and end anywhere."""
+
+from __future__ import annotations
+
+from convmigrate.languages.c.parse import declarations, declarators, expressions, specifiers
+from convmigrate.languages.c.parse.types import FUNCTION, TYPEDEF, Symbol
+from convmigrate.languages.c.parse.unit import END, Unit
+from convmigrate.languages.c.preprocess.tokens import Token
+
+
+class DeclarationReader:
+    """Collects what one statement declares under the name, and of the kind, of `symbol`."""
+
+    def __init__(self, symbol: Symbol) -> None:
+        self.symbol = symbol
+        self.found: list[Symbol] = []
+
+    def read(self, unit: Unit) -> None:
+        if not declarations.starts_declaration(unit):
+            return
+        symbol = self.symbol
+        words = specifiers.read(unit)
+        while unit.peek() != END:
+            other = declarators.declarator(unit, words)
+            if unit.accept(":"):
+                other.bits = expressions.integer_constant(unit) or 0
+            signature = other.type.signature
+            if signature is not None and symbol.is_automatic:
+                self.found.extend(each for each in signature.parameters if each.name == symbol.name)
+            is_same_kind = (words.storage == "typedef") == (symbol.kind == TYPEDEF) and (
+                other.type.kind == FUNCTION
+            ) == (symbol.type.kind == FUNCTION)
+            if other.name == symbol.name and is_same_kind:
+                self.found.append(other)
+            while unit.peek() != END and not unit.accept(","):
+                unit.index = max(unit.index, unit.closers[unit.index]) + 1
+            if declarators.starts_type(unit, unit.index):
+                words = specifiers.read(unit)
+
+
+def statements_with(tokens: list[Token], name: str, in_braces_too: bool) -> list[list[Token]]:
+    """A block that opens and closes here keeps its variables to itself."""
+    found: list[list[Token]] = []
+    before_block: list[int] = []
+    start = 0
+    has_name = False
+    for index, token in enumerate(tokens):
+        text = token.text
+        if text in (";", "{", "}") or (index == start and text in (",", "(", "for")):
+            if has_name:
+                found.append(tokens[start:index])
+            start, has_name = index + 1, False
+            if text == "{":
+                before_block.append(len(found))
+            elif text == "}" and before_block and not in_braces_too:
+                del found[before_block.pop() :]
+        elif text == name:
+            has_name = True
+    return [*found, tokens[start:]] if has_name else found
