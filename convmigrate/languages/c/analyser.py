@@ -10,6 +10,7 @@ from convmigrate.core.finding import Gap
 from convmigrate.core.frontend import Analysis, Compiler, Environment, InputError
 from convmigrate.core.limits import LimitError
 from convmigrate.core.numeric import BOOL, I32, OTHER
+from convmigrate.languages.c.built_in import BUILT_IN_HEADERS
 from convmigrate.languages.c.conversions import Harvest
 from convmigrate.languages.c.fix.fixer import Fixer
 from convmigrate.languages.c.parse.declarations import declaration
@@ -21,7 +22,7 @@ from convmigrate.languages.c.preprocess.macros import Traffic
 from convmigrate.languages.c.preprocess.outline import Outline, Segment
 from convmigrate.languages.c.preprocess.preprocessor import Preprocessor, written_header_name
 from convmigrate.languages.c.preprocess.result import Inclusion, Preprocessed
-from convmigrate.languages.c.preprocess.search import BUILT_IN_HEADERS, Found
+from convmigrate.languages.c.preprocess.search import Found
 from convmigrate.languages.c.preprocess.system import SystemHeader
 from convmigrate.languages.c.preprocess.tokens import NAME
 from convmigrate.languages.c.toolchain import machine

@@ -7,10 +7,8 @@ from typing import Final
 
 from convmigrate.core.frontend import Files, InputError
 from convmigrate.core.limits import LimitError
+from convmigrate.languages.c.built_in import BUILT_IN_HEADERS
 
-BUILT_IN_HEADERS: Final = os.path.join(
-    os.path.dirname(os.path.dirname(os.path.realpath(__file__))), "include"
-)
 INCLUDED_SUFFIXES: Final = (".h", ".c", ".inc", ".inl", ".def", ".tbl", ".x")
 _PUBLIC_FOLDERS: Final = ("include", "inc")
 

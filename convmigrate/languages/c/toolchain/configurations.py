@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from convmigrate.core.frontend import Environment, InputError
 from convmigrate.core.numeric import F64, F128
+from convmigrate.languages.c.built_in import BUILT_IN_HEADERS
 from convmigrate.languages.c.preprocess import features
 from convmigrate.languages.c.preprocess.expander import DYNAMIC_MACROS
 from convmigrate.languages.c.preprocess.macros import predefined
-from convmigrate.languages.c.preprocess.search import BUILT_IN_HEADERS, HeaderSearch
+from convmigrate.languages.c.preprocess.search import HeaderSearch
 from convmigrate.languages.c.preprocess.tokens import Macro
 from convmigrate.languages.c.toolchain import machine as machines
 from convmigrate.languages.c.toolchain.database import Database
