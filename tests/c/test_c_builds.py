@@ -165,3 +165,21 @@ char g(int v) { return v; }
     write_tree(tmp_path, {"a.c": source, "wide.h": "void put(long);\n", "narrow.h": "void put(short);\n"})
     run_cli("fix", "--write", "--verify", "a.c", cwd=tmp_path)
     assert (tmp_path / "a.c").read_text() == source.replace("return v", "return (char)v")
+
+
+def test_a_system_headers_types_may_refer_to_each_other(tmp_path):
+    header = """typedef struct node node_t;
+typedef long (*visit_t)(struct tree *);
+struct node { node_t *next; long size; };
+struct tree { visit_t visit; node_t root; };
+static inline char inside(long v) { return v; }
+"""
+    source = "#include <tree.h>\nint f(node_t *n) { return n->next->size; }\n"
+    source += "int g(visit_t v, struct tree *t) { return t->visit(t) + sizeof *t; }\n"
+    database = [{"directory": ".", "file": "a.c", "command": "cc -isystem vendor a.c"}]
+    write_tree(
+        tmp_path, {"vendor/tree.h": header, "a.c": source, "compile_commands.json": json.dumps(database)}
+    )
+    report = check_json(tmp_path, "a.c")
+    assert report["gaps"] == []
+    assert [finding["line"] for finding in report["findings"]] == [2, 3, 3]

@@ -93,6 +93,7 @@ class Unit:
         self._read_declaration = read_declaration
         self._headers = [*source.system_headers, (0, built_ins)]
         self._loaded: set[str] = set()
+        self._readings: dict[str, int] = {}
         self._pack_positions, self._pack_limits = _packing(source.pragmas)
 
     def append(self, tokens: list[Token]) -> int:
@@ -191,17 +192,23 @@ class Unit:
         """Types the system headers' declarations of a name, and says whether there were any."""
         if name in self._loaded:
             return False
-        self._loaded.add(name)
         found = False
         for position, header in self._headers:
             for text in header.declarations.get(name, []):
                 found = True
-                if text not in self._loaded:
-                    self._loaded.add(text)
-                    loading, self.loading = self.loading, position
-                    self.aside(tokenize_text(text), self.system_scope, self._read_declaration)
-                    self.loading = loading
+                self._load_text(text, position)
+        self._loaded.add(name)
         return found
+
+    def _load_text(self, text: str, position: int) -> None:
+        """`typedef struct node node_t;` loads the struct, which may use node_t: so that is read once more."""
+        readings = self._readings.get(text, 0)
+        if readings < (1 if "{" in text else 2):
+            self._readings[text] = readings + 1
+            loading, self.loading = self.loading, position
+            self.aside(tokenize_text(text), self.system_scope, self._read_declaration)
+            self.loading = loading
+            self._readings[text] = 2
 
     def aside(self, tokens: list[Token], scope: Scope, read: Callable[[Unit], None]) -> bool:
         """Parses other text in `scope`, records nothing of it, and says whether it parsed."""
