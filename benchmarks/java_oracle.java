@@ -76,7 +76,10 @@ class Oracle extends TreePathScanner<Void, Void> {
             return;
         }
         var parameters = method.getParameters();
-        boolean isSignaturePolymorphic = method.getEnclosingElement().toString().matches(".*\\.(Var|Method)Handle");
+        // For such a call, javac invents a method whose parameters are the arguments' types.
+        Element owner = method.getEnclosingElement();
+        boolean isSignaturePolymorphic =
+                owner.toString().endsWith("Handle") && !owner.getEnclosedElements().contains(method);
         for (int index = 0; index < arguments.size() && !isSignaturePolymorphic; index++) {
             TypeMirror formal = parameters.get(Math.min(index, parameters.size() - 1)).asType();
             formal = formal instanceof ArrayType array ? array.getComponentType() : formal;
