@@ -105,7 +105,7 @@ class Planner:
         ):
             # Into a bit-field, the mask follows once the value has the declared type.
             return target
-        mask = self._mask(site, field, here)
+        mask = self._mask(site, field, value.type, here)
         return mask if isinstance(mask, NoFix) else Plan(WRAP, None, False, mask)
 
     def _speller(self, site: Site) -> Speller:
@@ -254,7 +254,7 @@ class Planner:
         mask = ""
         result = arithmetic_value(operator, computed, x.value, y.value) if x.value and y.value else None
         if field is not None and result is not None and not always_fits(result, field):
-            found = self._mask(site, field, here)
+            found = self._mask(site, field, site.target.numeric, here)
             if isinstance(found, NoFix):
                 return found
             mask = found
@@ -277,7 +277,7 @@ class Planner:
             RESHAPE, None if mask and computed.numeric is site.target.numeric else target, False, mask
         )
 
-    def _mask(self, site: Site, field: Numeric, here: World) -> str | NoFix:
+    def _mask(self, site: Site, field: Numeric, masked: Numeric, here: World) -> str | NoFix:
         member = site.declared
         if field.is_signed or member is None:
             return NoFix(
@@ -295,7 +295,8 @@ class Planner:
             and tokens[first].kind == NUMBER_TOKEN
             and not whole_expansions(tokens[first], tokens[first])
         ):
-            return f"0x{field.high:X}"
+            # gcc still warns of a promoted operand under a signed mask.
+            return f"0x{field.high:X}" + "u" * (masked.bits < self._unit.int.numeric.bits)
         name = self._constant_name(site, first, last)
         if name and field.bits < self._unit.int.numeric.bits:
             return f"((1u << {name}) - 1)"
