@@ -24,7 +24,8 @@ def test_fix_keeps_the_output_and_ends_the_warnings(name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "flag"), [("portable", "-DLARGE"), ("portable", "-m32"), ("macro_edits", "-DTRACING")]
+    ("name", "flag"),
+    [("portable", "-DLARGE"), ("portable", "-m32"), ("macro_edits", "-DTRACING"), ("stand_ins", "-DPORT")],
 )
 def test_fix_keeps_the_output_of_another_build(name, flag, tmp_path):
     before, after = copies(name, tmp_path)
