@@ -22,6 +22,8 @@ HOT_MODULES = [
     "languages/c/fix/copies.py",
     "languages/c/fix/fragments.py",
     "languages/c/fix/origins.py",
+    "languages/c/fix/skipped.py",
+    "languages/c/fix/worlds.py",
     "languages/c/parse/[a-z]*.py",
     "languages/c/preprocess/[a-z]*.py",
 ]

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
-from itertools import pairwise
-from typing import Final
-
 from convmigrate.languages.c.fix.copies import layers
-from convmigrate.languages.c.fix.fragments import DeclarationReader, statements_with
-from convmigrate.languages.c.fix.worlds import THIS_WORLD, World, Worlds, excludes, is_possible
-from convmigrate.languages.c.keywords import KEYWORDS
+from convmigrate.languages.c.fix.fragments import DeclarationReader, may_declare, statements_with
+from convmigrate.languages.c.fix.skipped import OpenInclude, SkippedCode
+from convmigrate.languages.c.fix.worlds import World, Worlds
+from convmigrate.languages.c.keywords import KEYWORDS, TAGS
 from convmigrate.languages.c.parse import declarators, expressions, statements
 from convmigrate.languages.c.parse.expr import Expr, Site
 from convmigrate.languages.c.parse.scope import Scope
 from convmigrate.languages.c.parse.types import (
     FUNCTION,
     NUMBER,
-    TYPEDEF,
     CType,
     Extent,
     Symbol,
@@ -26,15 +21,10 @@ from convmigrate.languages.c.parse.types import (
 )
 from convmigrate.languages.c.parse.unit import Unit
 from convmigrate.languages.c.preprocess.expander import Expander, Observer
-from convmigrate.languages.c.preprocess.lexer import BLOCK_COMMENT, LINE_COMMENT, tokenize_text
-from convmigrate.languages.c.preprocess.macros import MacroTable, parsed, predefined
-from convmigrate.languages.c.preprocess.outline import TEXT, Branch, Outline, Segment
-from convmigrate.languages.c.preprocess.result import Inclusion
+from convmigrate.languages.c.preprocess.lexer import tokenize_text
+from convmigrate.languages.c.preprocess.macros import MacroTable, parsed
+from convmigrate.languages.c.preprocess.outline import Branch, Outline, Segment, groups_around
 from convmigrate.languages.c.preprocess.tokens import NAME, Macro, Token, outermost
-
-_WORDS: Final = re.compile(rf"{BLOCK_COMMENT}|{LINE_COMMENT}|([\w$]++)")
-
-_CHECKING_ASSERT: Final = predefined("assert(condition) ((void)!(condition))")
 
 
 class Variant:
@@ -59,58 +49,14 @@ class Trial(Observer):
 
 
 class OtherBranches:
-    """`open_include` gives the project header that a skipped `#include` names, if there is one."""
-
-    def __init__(self, unit: Unit, open_include: Callable[[Segment, Inclusion], Outline | None]) -> None:
+    def __init__(self, unit: Unit, open_include: OpenInclude) -> None:
         self._unit = unit
         self._worlds = Worlds()
-        self._skipped: dict[Segment, World] = {}
-        self._defines: dict[str, list[tuple[World, Macro]]] = {}
-        self._unread_headers: list[Segment] = []
-        self._words: dict[Segment, frozenset[str]] = {}
+        self._skipped = SkippedCode(unit.source, self._worlds, open_include)
+        self._defines = self._skipped.defines
         self._variants: dict[Symbol, list[Variant]] = {}
-        self._in_file: dict[str, list[Segment]] = {}
-        self._everything: set[str] | None = None
         self._skipped_types: dict[tuple[str, World, bool], CType | None] = {}
         self._reach: dict[str, list[str]] = {}
-        if "NDEBUG" in unit.source.macros:
-            self._defines["assert"] = [(frozenset([("defined NDEBUG", False)]), _CHECKING_ASSERT)]
-        for path, inclusion in unit.source.files.items():
-            skipped = self._in_file[path] = []
-            for segment in inclusion.outline.segments:
-                if unit.source.is_skipped(segment) and self._add(segment, THIS_WORLD, skipped):
-                    header = open_include(segment, inclusion) if segment.keyword == "include" else None
-                    if header is not None and header.file.path not in unit.source.files:
-                        for inner in header.segments:
-                            self._add(inner, self._worlds.of(segment.branch), self._unread_headers)
-
-    def _add(self, segment: Segment, around: World, texts: list[Segment]) -> bool:
-        if segment.keyword not in (TEXT, "define", "include"):
-            return False
-        world = self._worlds.of(segment.branch)
-        if around:
-            world = world | around
-        if not is_possible(world) or self._denies_own_define(world, segment):
-            return False
-        self._skipped[segment] = world
-        if segment.keyword == "define":
-            self._defines.setdefault(segment.name, []).append((world, segment.macro()))
-        elif segment.keyword == TEXT:
-            texts.append(segment)
-        return True
-
-    def _denies_own_define(self, world: World, segment: Segment) -> bool:
-        """Whether it needs a macro to be undefined that its own file always defines further up."""
-        for condition, truth in world:
-            macro = None if truth else self._unit.source.macros.get(condition.removeprefix("defined "))
-            if macro is not None and macro.file is segment.file and condition != macro.name:
-                outline = self._unit.source.files[macro.file.path].outline
-                around = self._worlds.of(outline.branch_at(macro.start))
-                if macro.start < segment.start and around <= world and (condition, False) not in around:
-                    return not any(
-                        each.keyword == "undef" and each.name == macro.name for each in outline.segments
-                    )
-        return False
 
     def outline_of(self, token: Token) -> Outline | None:
         inclusion = self._unit.source.files.get(token.file.path)
@@ -143,22 +89,9 @@ class OtherBranches:
         is_declared_later = branch is not None and self._unit.source.groups[branch.group] <= symbol.position
         return is_declared_later and not symbol.is_system
 
-    def words(self, segment: Segment) -> frozenset[str]:
-        words = self._words.get(segment)
-        if words is None:
-            words = self._words[segment] = frozenset(
-                _WORDS.findall(segment.file.text, segment.start, segment.end)
-            )
-        return words
-
     def mentions(self, name: str) -> bool:
         """Whether any code that was skipped has this word."""
-        if self._everything is None:
-            self._everything = set()
-            for segment in self._skipped:
-                if segment.keyword == TEXT:
-                    self._everything.update(self.words(segment))
-        return name in self._everything
+        return bool(self._skipped.with_word(name))
 
     def directives_between(self, first: int, last: int) -> list[Segment]:
         """The conditional directives between two tokens of the unit."""
@@ -185,7 +118,7 @@ class OtherBranches:
                     found.update(dict.fromkeys(outline.segments_between(arm.head.start, arm.end)))
                 closer = outline.segments[arm.closer].branch if arm.closer < len(outline.segments) else None
                 arm = closer if closer is not arm else None
-        return [segment for segment in found if segment.keyword == TEXT and segment in self._skipped]
+        return [segment for segment in found if segment in self._skipped.texts]
 
     def variants(self, symbol: Symbol, is_member: bool = False) -> list[Variant]:
         found = self._variants.get(symbol)
@@ -193,30 +126,46 @@ class OtherBranches:
             found = self._variants[symbol] = []
             if not symbol.is_system and symbol.name and 0 <= symbol.position < self._unit.length:
                 for segment in self._search_area(symbol, is_member):
-                    words = self.words(segment)
-                    if symbol.name in words and (symbol.kind != TYPEDEF or "typedef" in words):
-                        found.extend(self._declared_in(segment, symbol, is_member))
+                    found.extend(self._declared_in(segment, symbol, is_member))
         return found
 
     def _search_area(self, symbol: Symbol, is_member: bool) -> list[Segment]:
         token = outermost(self._unit.tokens[symbol.position])
         branch = self.branch_of(token)
-        if symbol.home is None:
-            # An unconditional declaration holds in every branch, unless a whole header stands in for its own.
-            return [
-                *(self._in_file.get(token.file.path, []) if branch is not None else []),
-                *self._unread_headers,
-            ]
-        around: list[Branch | None] = []
-        while is_member and branch is not None:
-            around.append(branch)
+        if symbol.home is not None and not is_member:
+            return self.skipped_within(symbol.home)
+        near: list[Segment] = []
+        if symbol.home is not None:
+            near = self.skipped_within(symbol.home)
+        # An unconditional declaration holds in every branch, unless a whole header stands in for its own.
+        if branch is None and not self._skipped.has_unread_headers:
+            return near
+        groups = groups_around(branch)
+        return near + [
+            segment
+            for segment in self._skipped.with_word(symbol.name)
+            if segment.file.path not in self._unit.source.files
+            or (
+                segment.file is token.file
+                and branch is not None
+                and (not is_member or self._skipped_group(segment) in groups)
+            )
+        ]
+
+    def _skipped_group(self, segment: Segment) -> Segment | None:
+        """The outermost group that left it out."""
+        branch = segment.branch
+        while (
+            branch is not None and branch.parent is not None and branch.parent not in self._unit.source.taken
+        ):
             branch = branch.parent
-        unread = self._unread_headers if is_member else []
-        return [*self.skipped_within(symbol.home), *self._skipped_in_groups(around), *unread]
+        return branch.group if branch is not None else None
 
     def _declared_in(self, segment: Segment, symbol: Symbol, is_member: bool) -> list[Variant]:
-        world = self._skipped[segment]
+        world = self._skipped.texts[segment]
         found: list[Variant] = []
+        if not may_declare(segment, symbol):
+            return found
         for statement in statements_with(segment.tokens(), symbol.name, is_member):
             reader = DeclarationReader(symbol)
             self._unit.aside(self.expand(statement, world), Scope(self._unit.file_scope), reader.read)
@@ -309,11 +258,14 @@ class OtherBranches:
     def _with_skipped_names(self, tokens: list[Token], world: World, scope: Scope) -> Scope:
         """Adds the functions and variables that these tokens use and that only that world declares."""
         inner = Scope(scope)
-        for token, following in pairwise([*tokens, *tokens[:1]]):
+        texts = ["", *(token.text for token in tokens), ""]
+        for index, token in enumerate(tokens):
             name = token.text
-            if token.kind != NAME or name in KEYWORDS or inner.find(name) or self._unit.find(name):
+            if token.kind != NAME or name in KEYWORDS or texts[index] in (".", "->", *TAGS):
                 continue
-            key = (name, world, following.text == "(")
+            if inner.find(name) or self._unit.find(name):
+                continue
+            key = (name, world, texts[index + 2] == "(")
             if key not in self._skipped_types:
                 self._skipped_types[key] = self._skipped_type(*key)
             if (type := self._skipped_types[key]) is not None:
@@ -324,8 +276,8 @@ class OtherBranches:
         wanted = Symbol(name, CType(FUNCTION if is_function else NUMBER), 0)
         types = [
             variant.type
-            for segment, where in self._skipped.items()
-            if segment.keyword == TEXT and not excludes(where, world) and name in self.words(segment)
+            for segment in self._skipped.with_word(name)
+            if self._skipped.texts[segment] <= world or world <= self._skipped.texts[segment]
             for variant in self._declared_in(segment, wanted, False)
         ]
         is_one_type = all(each.alias is types[0].alias and compatible(each, types[0]) for each in types[1:])

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from convmigrate.core.conversion import ARGUMENT, COMPOUND, INITIALIZER
 from convmigrate.core.edit import Edit, Fix, NoFix
 from convmigrate.languages.c.fix import edits
@@ -20,12 +18,12 @@ from convmigrate.languages.c.fix.origins import (
     whole_expansions,
 )
 from convmigrate.languages.c.fix.plans import BALANCED, RESHAPE, Plan, Planner, bit_field
+from convmigrate.languages.c.fix.skipped import OpenInclude
 from convmigrate.languages.c.fix.spelling import display_name
 from convmigrate.languages.c.fix.worlds import excludes
 from convmigrate.languages.c.parse.expr import Expr, Site
 from convmigrate.languages.c.parse.unit import Unit
-from convmigrate.languages.c.preprocess.outline import Outline, Segment
-from convmigrate.languages.c.preprocess.result import Inclusion
+from convmigrate.languages.c.preprocess.outline import groups_around
 from convmigrate.languages.c.preprocess.tokens import (
     Expansion,
     Macro,
@@ -51,7 +49,7 @@ class Fixer:
         self,
         unit: Unit,
         models: list[DataModel],
-        open_include: Callable[[Segment, Inclusion], Outline | None],
+        open_include: OpenInclude,
         has_siblings: bool,
     ) -> None:
         self.unit = unit
@@ -164,13 +162,7 @@ class Fixer:
         if outermost(self.unit.tokens[first]).file is not spot.first.file:
             first = site.expr.first
         directives = self._branches.directives_between(first, last)
-        branch = self._branches.branch_of(spot.first)
-        if not directives:
-            return False
-        groups: set[Segment] = set()
-        while branch is not None:
-            groups.add(branch.group)
-            branch = branch.parent
+        groups = groups_around(self._branches.branch_of(spot.first))
         for directive in directives:
             is_inside = spot.first.start < directive.start < spot.last.end
             if directive.branch is not None and (is_inside or directive.branch.group not in groups):

@@ -2,10 +2,44 @@
 
 from __future__ import annotations
 
+import re
+from typing import Final
+
 from convmigrate.languages.c.parse import declarations, declarators, expressions, specifiers
 from convmigrate.languages.c.parse.types import FUNCTION, TYPEDEF, Symbol
 from convmigrate.languages.c.parse.unit import END, Unit
+from convmigrate.languages.c.preprocess.outline import Segment
 from convmigrate.languages.c.preprocess.tokens import Token
+
+# Text that ends so is followed by a use of a name, never by its declarator.
+_BEFORE_A_USE: Final = re.compile(r"(?:[-+=<>!&|?:.\[%^~;{]|\b(?:return|else|case|if\s*\())\s*\Z")
+_LOOK_BEHIND: Final = 24
+
+
+def may_declare(segment: Segment, symbol: Symbol) -> bool:
+    """A glance at the text, which spares cutting most of it into tokens."""
+    text = segment.file.text
+    if symbol.kind == TYPEDEF and text.find("typedef", segment.start, segment.end) < 0:
+        return False
+    offset = segment.start
+    while (offset := text.find(symbol.name, offset, segment.end)) >= 0:
+        before = text[
+            max(offset - _LOOK_BEHIND, segment.start, text.rfind("\n", segment.start, offset) + 1) : offset
+        ]
+        offset += len(symbol.name)
+        is_whole_word = not any(
+            each.isalnum() or each == "_" for each in before[-1:] + text[offset : offset + 1]
+        )
+        is_indented_call = symbol.type.kind == FUNCTION and before.isspace() and _ends_statement(text, offset)
+        if is_whole_word and not is_indented_call and not _BEFORE_A_USE.search(before):
+            return True
+    return False
+
+
+def _ends_statement(text: str, offset: int) -> bool:
+    """Whether the line before this one does."""
+    line = max(text.rfind("\n", 0, offset), 0)
+    return text[max(line - _LOOK_BEHIND, 0) : line].rstrip().endswith((";", "{", "}"))
 
 
 class DeclarationReader:

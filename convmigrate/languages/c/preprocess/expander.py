@@ -87,7 +87,15 @@ class Expander:
     ) -> None:
         """`more` gives the text after the next directives, should an argument list run on."""
         scan = _Scan(tokens, more)
-        while (token := self._next(scan)) is not None:
+        while True:
+            top = scan.top
+            if top.index < len(top.tokens):
+                token = top.tokens[top.index]
+                top.index += 1
+            elif (following := self._next(scan)) is not None:
+                token = following
+            else:
+                return
             if token.kind != NAME or token.painted:
                 out.append(token)
             elif (macro := self.table.find(token.text)) is None:

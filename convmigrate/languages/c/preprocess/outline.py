@@ -74,6 +74,15 @@ class Segment:
         return self._macro
 
 
+def groups_around(branch: Branch | None) -> set[Segment]:
+    """The `#if` of this branch's group, and of each group around it."""
+    groups: set[Segment] = set()
+    while branch is not None:
+        groups.add(branch.group)
+        branch = branch.parent
+    return groups
+
+
 class Outline:
     def __init__(self, file: Text) -> None:
         self.file = file
