@@ -183,3 +183,16 @@ static inline char inside(long v) { return v; }
     report = check_json(tmp_path, "a.c")
     assert report["gaps"] == []
     assert [finding["line"] for finding in report["findings"]] == [2, 3, 3]
+
+
+def test_type_generic_maths_is_typed_or_a_gap(tmp_path):
+    source = """#include <tgmath.h>
+float same(float f) { return sqrt(f); }
+float wider(float f, int n) { return pow(f, n); }
+float exponent(float f, long n) { return ldexp(f, n); }
+"""
+    write_tree(tmp_path, {"a.c": source})
+    assert places(tmp_path, "--cc", require_program("gcc")) == ["a.c:3", "a.c:4"]
+    with_clang = check_json(tmp_path, "--cc", require_program("clang-19", "clang"))
+    assert with_clang["findings"] == []
+    assert {gap["kind"] for gap in with_clang["gaps"]} == {"unknown-type"}

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from convmigrate.core.conversion import (
-    ARGUMENT,
     COMPOUND,
+    CONDITION,
     CONDITIONAL,
     PARENT_POINTER,
     UNRELATED_POINTER,
@@ -109,7 +109,7 @@ class Harvest:
         return conversion
 
     def _is_users(self, site: Site) -> bool:
-        """What a system macro does inside is not, but passing the user's own argument on to a function is."""
+        """What a system macro does inside is not, but converting the user's own argument is."""
         operator = self.unit.tokens[site.operator]
         if not operator.file.is_system:
             return True
@@ -118,7 +118,7 @@ class Harvest:
         expansion = defining_expansion(operator)
         is_command_line = expansion is not None and expansion.macro.file.path == "<command line>"
         return is_command_line or (
-            site.context == ARGUMENT and _written_spot(self.unit, site.expr) is not None
+            site.context != CONDITION and _written_spot(self.unit, site.expr) is not None
         )
 
 

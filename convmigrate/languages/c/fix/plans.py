@@ -149,7 +149,9 @@ class Planner:
 
     def _parameter_variants(self, site: Site, callee: Expr, parameter: Symbol) -> list[Variant]:
         signature = (callee.type.decayed().base or callee.type).signature
-        index = signature.parameters.index(parameter) if signature is not None else 0
+        if signature is None:
+            return []
+        index = signature.parameters.index(parameter)
         found: list[Variant] = []
         for variant in self._types.type_variants(callee, site.scope):
             other = (variant.type.decayed().base or variant.type).signature

@@ -19,10 +19,13 @@ class Attributes:
         self.packed = False
         self.alignment = 0
         self.mode = ""
+        self.is_overloaded = False
         self.vector_bytes = 0
         self.vector_length = 0
 
     def applied(self, unit: Unit, type: CType) -> CType:
+        if self.is_overloaded:
+            return unknown("overloaded functions are not analysed")
         if (self.vector_bytes or self.vector_length) and type.kind == NUMBER:
             vector = CType(VECTOR, base=type)
             vector.length = self.vector_length or self.vector_bytes // size_of(type, unit.model)
@@ -64,6 +67,8 @@ def _read_word(unit: Unit, found: Attributes) -> None:
     unit.index += 1
     if word == "packed":
         found.packed = True
+    elif word == "overloadable":
+        found.is_overloaded = True
     elif word == "vector_size" and unit.accept("("):
         found.vector_bytes = expressions.integer_constant(unit) or _LARGEST_ALIGNMENT
     elif word in ("ext_vector_type", "neon_vector_type") and unit.accept("("):

@@ -11,7 +11,7 @@ from convmigrate.languages.c import literals
 from convmigrate.languages.c.parse.expr import CALL, LITERAL, NAME, Expr
 from convmigrate.languages.c.parse.operators import unknown_from
 from convmigrate.languages.c.parse.sites import convert, leaf, note_if_untyped
-from convmigrate.languages.c.parse.types import FUNCTION, POINTER, CType, Extent
+from convmigrate.languages.c.parse.types import FUNCTION, NUMBER, POINTER, UNKNOWN, CType, Extent
 from convmigrate.languages.c.parse.unit import Unit
 from convmigrate.languages.c.preprocess.tokens import STRING
 
@@ -29,7 +29,10 @@ _ATOMICS: Final[list[tuple[re.Pattern[str], str, tuple[int, ...]]]] = [
 
 
 def call(unit: Unit, callee: Expr, arguments: list[Expr], operator: int) -> Expr:
+    last = arguments[-1].last + 1 if arguments else operator + 1
     function = callee.type
+    if function.kind == UNKNOWN and unit.tokens[callee.first].text == "__builtin_tgmath":
+        function, arguments = _type_generic(unit, callee.type, arguments)
     if function.kind == POINTER and function.base is not None:
         function = function.base
     if function.kind == FUNCTION and function.base is not None:
@@ -40,12 +43,30 @@ def call(unit: Unit, callee: Expr, arguments: list[Expr], operator: int) -> Expr
                 convert(unit, ARGUMENT, argument, parameter.type, operator, callee, parameter)
     else:
         type = _undeclared(unit, callee, arguments, operator)
-    last = arguments[-1].last + 1 if arguments else operator + 1
     expr = Expr(CALL, type, callee.first, last, leaf(type)).over(operator, callee)
     unit.effects[operator] = expr
     if expr.value is not None and len(arguments) == 1 and arguments[0].type.length > 0:
         _fold_length(unit, callee, arguments[0].bare(), expr.value)
     return expr
+
+
+def _type_generic(unit: Unit, failure: CType, operands: list[Expr]) -> tuple[CType, list[Expr]]:
+    """gcc's <tgmath.h> lists a function for each type, then the arguments: the widest of those chooses."""
+    arguments = [each for each in operands if each.type.kind != FUNCTION]
+    functions = [each.type for each in operands if each.type.kind == FUNCTION]
+    lists = [[each.type for each in type.signature.parameters] for type in functions if type.signature]
+    if len(lists) < 2 or any(len(each) != len(arguments) for each in lists):
+        return failure, arguments
+    generic = [index for index in range(len(arguments)) if lists[0][index].name != lists[1][index].name]
+    if not generic or any(arguments[index].type.kind != NUMBER for index in generic):
+        return failure, arguments
+    double = unit.numbers["double"].numeric
+    kinds = [arguments[index].type.numeric for index in generic]
+    widest = max((each if each.is_float else double for each in kinds), key=lambda each: each.bits)
+    for function, parameters in zip(functions, lists, strict=False):
+        if parameters[generic[0]].numeric is widest:
+            return function, arguments
+    return failure, arguments
 
 
 def _fold_length(unit: Unit, callee: Expr, argument: Expr, result: Value) -> None:
