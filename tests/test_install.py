@@ -54,6 +54,11 @@ def test_the_compiled_wheel_fixes_every_fixture_as_plain_python_does(tmp_path):
         assert all(f"+++ b/{folder}/" in compiled.stdout for folder in ("c", "java", "angelscript", "python"))
         assert (compiled.stdout, compiled.stderr) == (plain.stdout, plain.stderr)
 
+    # Compiled code aborts when memory runs out, so the limit must come first.
+    (tmp_path / "huge.c").write_text("int a[] = {" + "1," * 25_000_000 + "};")
+    capped = run("sh", "-c", 'ulimit -v 2097152; exec "$0" check -v huge.c', command, cwd=tmp_path)
+    assert "limit: more than 5,000,000 tokens" in capped.stderr
+
 
 def test_a_git_url_installs_even_with_no_c_compiler(tmp_path):
     sources = copy_of_sources(tmp_path / "sources")

@@ -52,6 +52,12 @@ def test_a_sum_of_3000_terms_is_fixed(tmp_path):
     assert f"(short)({terms.replace('i', '(unsigned)i')})" in (tmp_path / "a.c").read_text()
 
 
+def test_a_chain_of_thousands_of_elifs_is_read(tmp_path):
+    arms = "".join(f"#elif CHIP == {number}\nshort v;\n" for number in range(1, 3000))
+    write_tree(tmp_path, {"a.c": f"#if 0\n{arms}#else\nshort v;\n#endif\nvoid f(long a) {{ v = a; }}\n"})
+    assert "v = (short)a;" in run_cli("fix", cwd=tmp_path).stdout
+
+
 @pytest.mark.parametrize(
     "broken",
     [

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from convmigrate.languages.c.fix.copies import layers
 from convmigrate.languages.c.fix.fragments import DeclarationReader, may_declare, statements_with
 from convmigrate.languages.c.fix.skipped import OpenInclude, SkippedCode
@@ -25,6 +27,9 @@ from convmigrate.languages.c.preprocess.lexer import tokenize_text
 from convmigrate.languages.c.preprocess.macros import MacroTable, parsed
 from convmigrate.languages.c.preprocess.outline import Branch, Outline, Segment, groups_around
 from convmigrate.languages.c.preprocess.tokens import NAME, Macro, Token, outermost
+
+# Members and tags have name spaces of their own.
+_BEFORE_OTHER_NAMES: Final = TAGS | {".", "->"}
 
 
 class Variant:
@@ -261,7 +266,7 @@ class OtherBranches:
         texts = ["", *(token.text for token in tokens), ""]
         for index, token in enumerate(tokens):
             name = token.text
-            if token.kind != NAME or name in KEYWORDS or texts[index] in (".", "->", *TAGS):
+            if token.kind != NAME or name in KEYWORDS or texts[index] in _BEFORE_OTHER_NAMES:
                 continue
             if inner.find(name) or self._unit.find(name):
                 continue

@@ -12,6 +12,8 @@ World = frozenset[tuple[str, bool]]
 
 THIS_WORLD: Final[World] = frozenset()
 _IMPOSSIBLE: Final[World] = frozenset([("0", True), ("1", False), ("defined __cplusplus", True)])
+# Knowing less of a long `#elif` chain only makes a fix more cautious, and keeps the chain linear.
+_ARMS_CONSIDERED: Final = 16
 _DEFINED: Final = re.compile(r"(! )?defined (?:\( (\w+) \)|(\w+))")
 
 
@@ -26,7 +28,9 @@ class Worlds:
         if world is None:
             facts = set(self.of(branch.parent))
             arm: Branch | None = branch
-            while arm is not None:
+            for _ in range(_ARMS_CONSIDERED):
+                if arm is None:
+                    break
                 if arm.head.keyword != "else":
                     facts.update(_facts(arm.head, arm is branch))
                 arm = arm.previous

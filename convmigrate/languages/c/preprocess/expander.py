@@ -185,12 +185,12 @@ class Expander:
                     break
                 depth -= 1
             elif text == "," and depth == 0 and not (macro.variadic and len(arguments) == wanted):
-                self._spend(len(current), token)
+                self._spend(len(current), expansion.name)
                 current = []
                 arguments.append(current)
                 continue
             current.append(token)
-        self._spend(len(current), token)
+        self._spend(len(current), expansion.name)
         if macro.variadic and len(arguments) == wanted - 1:
             arguments.append([])
         if len(arguments) == wanted or (wanted == 0 and len(arguments) == 1 and not current):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
-from typing import Final
+from typing import Any, Final
 
 from convmigrate.core.limits import LimitError
 from convmigrate.languages.c.preprocess.tokens import (
@@ -74,11 +74,12 @@ def tokenize_text(text: str) -> list[Token]:
 
 
 def _scan(file: Text, text: str, offset: int, end: int) -> list[Token]:
-    pairs: Iterable[tuple[str, str]]
+    pairs: Iterable[Any]
     if end - offset < _LARGE:
         pairs = _TOKEN.findall(text, offset, end)
     else:
-        pairs = ((match[1], match[2]) for match in _TOKEN.finditer(text, offset, end))
+        # mypyc would turn a generator expression into a list.
+        pairs = map(re.Match.groups, _TOKEN.finditer(text, offset, end))
     tokens: list[Token] = []
     for space, word in pairs:
         if not word:
