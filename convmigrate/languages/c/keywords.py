@@ -1,4 +1,4 @@
-"""The words of C89 to C23, with their GNU and Microsoft spellings."""
+"""The words and operators of C89 to C23, with their GNU and Microsoft spellings."""
 
 from __future__ import annotations
 
@@ -82,3 +82,10 @@ STATEMENT_WORDS: Final = frozenset(
     ["if", "else", "while", "do", "for", "switch", "case", "default", "return", "goto", "break", "continue"]
 )
 KEYWORDS: Final = (SPECIFIERS | STATEMENT_WORDS | ASM_WORDS | {"sizeof"}) - SOFT_KEYWORDS
+
+# The binary operators; a higher level binds tighter.
+PRECEDENCE: Final = {
+    operator: level
+    for level, row in enumerate(["||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %"], 1)
+    for operator in row.split()
+}

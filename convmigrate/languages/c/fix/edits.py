@@ -11,20 +11,19 @@ from convmigrate.core.numeric import F32
 from convmigrate.languages.c import literals
 from convmigrate.languages.c.fix.origins import Spot
 from convmigrate.languages.c.fix.plans import COMPARE, Plan
+from convmigrate.languages.c.keywords import PRECEDENCE
 from convmigrate.languages.c.parse.expr import ASSIGN, CHOICE, COMMA, NOT, SIZEOF, Expr
 from convmigrate.languages.c.parse.unit import Unit
 from convmigrate.languages.c.preprocess.tokens import NUMBER
 
 LOOSEST: Final = 0
-_LEVELS: Final = ["", "||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %"]
-_PRECEDENCE: Final = {operator: level for level, row in enumerate(_LEVELS) for operator in row.split()}
-_UNARY: Final = len(_LEVELS)
+_UNARY: Final = max(PRECEDENCE.values()) + 1
 
 
 def precedence(unit: Unit, expr: Expr) -> int:
     if expr.form <= SIZEOF:
         return _UNARY
-    return LOOSEST if expr.form in (CHOICE, ASSIGN, COMMA) else _PRECEDENCE[unit.tokens[expr.operator].text]
+    return LOOSEST if expr.form in (CHOICE, ASSIGN, COMMA) else PRECEDENCE[unit.tokens[expr.operator].text]
 
 
 def wrapping(plan: Plan, spot: Spot, expr: Expr, binding: int) -> Edit:
@@ -42,7 +41,7 @@ def wrapping(plan: Plan, spot: Spot, expr: Expr, binding: int) -> Edit:
 def reshaping(plan: Plan, left: Spot, rest: Spot, binding: int) -> Edit:
     """`rest` runs from the operator to the end of the right side, whose precedence is `binding`."""
     operator = rest.first
-    before, after = _brackets(binding <= _PRECEDENCE[operator.text[:-1]])
+    before, after = _brackets(binding <= PRECEDENCE[operator.text[:-1]])
     text = operator.file.text
     end = operator.end
     while text[end] in " \t":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from convmigrate.languages.c.keywords import ALIGNOF_WORDS, KEYWORDS, SOFT_KEYWORDS, SPECIFIERS
+from convmigrate.languages.c.keywords import ALIGNOF_WORDS, KEYWORDS, PRECEDENCE, SOFT_KEYWORDS, SPECIFIERS
 from convmigrate.languages.c.parse.types import TYPEDEF
 from convmigrate.languages.c.parse.unit import ParseError, Unit
 from convmigrate.languages.c.preprocess.tokens import NAME, PUNCTUATOR, STRAY, STRING
@@ -21,10 +21,9 @@ _PREFIX_WORDS: Final = frozenset(["__extension__", "__real__", "__imag__", "__re
 _RESERVED: Final = KEYWORDS | SPECIAL_FORMS | _MEASURES | _PREFIX_WORDS
 _PREFIXES: Final = frozenset(["*", "&", "-", "+", "!", "~", "++", "--"])
 # Operators of one precedence share a shape.
+_SHAPE_OF_LEVEL: Final = {level: f"{operator} " for operator, level in PRECEDENCE.items()}
 _INFIXES: Final = {
-    operator: f"{row.split()[0]} "
-    for row in ["* / %", "+ -", "<< >>", "< > <= >=", "== !=", "&", "^", "|", "&&", "||"]
-    for operator in row.split()
+    operator: _SHAPE_OF_LEVEL[level] for operator, level in PRECEDENCE.items()
 } | dict.fromkeys(["=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>="], "= ")
 
 

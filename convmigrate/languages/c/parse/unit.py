@@ -184,10 +184,6 @@ class Unit:
             type = self.system_scope.tags.get(tag)
         return type
 
-    def is_typedef(self, name: str) -> bool:
-        symbol = self.find(name)
-        return symbol is not None and symbol.kind == TYPEDEF
-
     def load(self, name: str) -> bool:
         """Types the system headers' declarations of a name, and says whether there were any."""
         if name in self._loaded:

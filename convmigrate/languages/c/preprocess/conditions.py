@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Final
 
 from convmigrate.core.limits import MAX_NESTING
 from convmigrate.core.numeric import I64, U64
 from convmigrate.languages.c.arithmetic import compare, fold_integers
+from convmigrate.languages.c.keywords import PRECEDENCE
 from convmigrate.languages.c.literals import character_constant, integer_literal
 from convmigrate.languages.c.preprocess.macros import MacroTable
 from convmigrate.languages.c.preprocess.tokens import CHARACTER, NAME, NUMBER, Token
-
-_LEVELS: Final = ["||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %"]
-_PRECEDENCE: Final = {operator: level for level, row in enumerate(_LEVELS) for operator in row.split()}
 
 
 class ConditionError(Exception):
@@ -76,7 +73,7 @@ class Condition:
 
     def _binary(self, lowest: int, live: bool) -> tuple[int, bool]:
         left = self._unary(live)
-        while (level := _PRECEDENCE.get(self._peek(), -1)) >= lowest:
+        while (level := PRECEDENCE.get(self._peek(), -1)) >= lowest:
             operator = self._take().text
             decided = (operator == "&&" and left[0] == 0) or (operator == "||" and left[0] != 0)
             left = _apply(operator, left, self._binary(level + 1, live and not decided), live)

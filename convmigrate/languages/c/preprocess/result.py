@@ -66,9 +66,6 @@ class Preprocessed:
                 self.included_twice.add(path)
             self.files[path] = mark
 
-    def is_skipped(self, segment: Segment) -> bool:
-        return segment.branch is not None and segment.branch not in self.taken
-
     def unreached(self) -> dict[str, list[tuple[int, int]]]:
         """The first and last line of each outermost branch that was not taken."""
         lines: dict[str, list[tuple[int, int]]] = {}
