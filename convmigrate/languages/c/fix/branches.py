@@ -5,16 +5,22 @@ from __future__ import annotations
 from typing import Final
 
 from convmigrate.languages.c.fix.copies import layers
-from convmigrate.languages.c.fix.fragments import DeclarationReader, may_declare, statements_with
+from convmigrate.languages.c.fix.fragments import (
+    DeclarationReader,
+    may_declare,
+    statements_with,
+    unfinished_end,
+)
 from convmigrate.languages.c.fix.skipped import OpenInclude, SkippedCode
 from convmigrate.languages.c.fix.worlds import World, Worlds
-from convmigrate.languages.c.keywords import KEYWORDS, TAGS
+from convmigrate.languages.c.keywords import KEYWORDS, TAGS, TYPE_WORDS
 from convmigrate.languages.c.parse import declarators, expressions, statements
 from convmigrate.languages.c.parse.expr import Expr, Site
 from convmigrate.languages.c.parse.scope import Scope
 from convmigrate.languages.c.parse.types import (
     FUNCTION,
     NUMBER,
+    TYPEDEF,
     CType,
     Extent,
     Symbol,
@@ -132,7 +138,35 @@ class OtherBranches:
             if not symbol.is_system and symbol.name and 0 <= symbol.position < self._unit.length:
                 for segment in self._search_area(symbol, is_member):
                     found.extend(self._declared_in(segment, symbol, is_member))
+                found.extend(Variant(world, unknown("")) for world in self._respecified(symbol))
         return found
+
+    def _respecified(self, symbol: Symbol) -> list[World]:
+        """The worlds in which an `#if` before the name gives its declaration other specifiers."""
+        tokens = self._unit.tokens
+        first = symbol.position
+        while first > 0 and tokens[first - 1].text not in (";", "{", "}", "(", ")"):
+            first -= 1
+        directives = self.directives_between(max(first - 1, 0), symbol.position)
+        if not directives:
+            return []
+        own = groups_around(self.branch_of(outermost(tokens[symbol.position])))
+        arms = [
+            each.branch for each in directives if each.branch is not None and each.branch.group not in own
+        ]
+        worlds: list[World] = []
+        for segment in self._skipped_in_groups([*arms]):
+            if any(self._is_type_word(token) for token in unfinished_end(segment.tokens())):
+                worlds.append(self._skipped.texts[segment])
+        for token in tokens[first : symbol.position]:
+            branch = self.branch_of(outermost(token))
+            if branch is not None and branch in arms and self._is_type_word(token):
+                worlds.append(frozenset([(f"without the branch at {branch.head.start}", True)]))
+        return worlds
+
+    def _is_type_word(self, token: Token) -> bool:
+        symbol = self._unit.find(token.text) if token.kind == NAME else None
+        return token.text in TYPE_WORDS or (symbol is not None and symbol.kind == TYPEDEF)
 
     def _search_area(self, symbol: Symbol, is_member: bool) -> list[Segment]:
         token = outermost(self._unit.tokens[symbol.position])

@@ -91,3 +91,11 @@ def statements_with(tokens: list[Token], name: str, in_braces_too: bool) -> list
         elif text == name:
             has_name = True
     return [*found, tokens[start:]] if has_name else found
+
+
+def unfinished_end(tokens: list[Token]) -> list[Token]:
+    """The tokens after the last whole statement or parameter, which the text that follows completes."""
+    start = len(tokens)
+    while start > 0 and tokens[start - 1].text not in (";", "{", "}", ")", ","):
+        start -= 1
+    return tokens[start:]
