@@ -253,13 +253,13 @@ class OtherBranches:
             found = self._reach[first] = [name for name in names if name in self._defines]
         return found
 
-    def worlds_behind(self, tokens: list[Token]) -> list[World]:
-        """Those in which a macro that these written tokens use, at any depth, is defined otherwise."""
+    def definitions_behind(self, tokens: list[Token]) -> list[tuple[World, Macro]]:
+        """The other definitions of each macro that these written tokens use, at any depth."""
         macros = self._unit.source.macros
-        names = self._reachable(tokens)
-        return list(
-            dict.fromkeys(world for name in names for world, _ in self.definitions(name, macros.get(name)))
-        )
+        return [each for name in self._reachable(tokens) for each in self.definitions(name, macros.get(name))]
+
+    def worlds_behind(self, tokens: list[Token]) -> list[World]:
+        return list(dict.fromkeys(world for world, _ in self.definitions_behind(tokens)))
 
     def type_in(self, tokens: list[Token], world: World, scope: Scope) -> CType:
         found: list[CType] = []

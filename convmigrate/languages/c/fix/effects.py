@@ -6,10 +6,12 @@ import re
 from typing import Final
 
 from convmigrate.languages.c.fix.branches import OtherBranches
-from convmigrate.languages.c.fix.origins import whole_expansions
+from convmigrate.languages.c.fix.origins import enclosing_span
 from convmigrate.languages.c.parse.expr import CALL, MEMBER, NAME, Expr
 from convmigrate.languages.c.parse.types import ATOMIC, FUNCTION, VOLATILE, Extent, Symbol
 from convmigrate.languages.c.parse.unit import Unit
+from convmigrate.languages.c.preprocess.lexer import tokenize
+from convmigrate.languages.c.preprocess.macros import parsed
 
 # Standard functions that write to nothing but errno.
 _READ_ONLY: Final = re.compile(
@@ -19,6 +21,7 @@ _READ_ONLY: Final = re.compile(
     r"|is(al(num|pha)|x?digit|space|upper|lower|print|punct)|__ctype_\w+_loc"
     r"|expect|bswap\d+|(clz|ctz|ffs|popcount|parity)l?l?)"
 )
+_ACTS: Final = re.compile(r"\w \(|\+\+|--|[^=!<>]= ")
 
 
 class Effects:
@@ -52,19 +55,12 @@ class Effects:
         effects = self._unit.effects
         return [effects[position] for position in range(first, last + 1) if position in effects]
 
-    def _may_be_redefined(self, expr: Expr) -> bool:
+    def _may_be_redefined(self, code: Expr | Extent) -> bool:
         """Whether another definition of one of its macros may call or assign."""
-        tokens = self._unit.tokens
-        for first in range(expr.first, expr.last + 1):
-            if tokens[first].use is None:
-                continue
-            for last in range(first, min(expr.last, first + 200) + 1):
-                for expansion in whole_expansions(tokens[first], tokens[last]):
-                    for _, other in self._branches.definitions(expansion.macro.name, expansion.macro):
-                        body = " ".join(token.text for token in other.body)
-                        if re.search(r"\w \(|\+\+|--|[^=!<>]= ", body):
-                            return True
-        return False
+        # The written text, since a macro that expands to nothing here leaves no token.
+        first, last = enclosing_span(self._unit.tokens[code.first], self._unit.tokens[code.last])
+        others = self._branches.definitions_behind(tokenize(first.file, first.start, last.end))
+        return any(_ACTS.search(" ".join(token.text for token in parsed(macro).body)) for _, macro in others)
 
     def _private_variable(self, x: Expr) -> Symbol | None:
         """The local variable that `x` is, or is a member of, if no other code can reach it."""
@@ -104,7 +100,7 @@ class Effects:
         return self._read_only[symbol]
 
     def _body_only_reads(self, body: Extent) -> bool:
-        if self._branches.directives_between(body.first, body.last):
+        if self._branches.directives_between(body.first, body.last) or self._may_be_redefined(body):
             return False
         if any(body.first <= position <= body.last for position in self._unit.unparsed):
             return False
