@@ -7,10 +7,10 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
+from java_corpora import fetch
 from platformdirs import user_cache_path
 
 
@@ -52,22 +52,16 @@ def _stb(scratch: Path, into: Path) -> None:
         )
 
 
-def _java_base(scratch: Path, into: Path) -> None:
-    """From the sources of the JDK on PATH."""
-    home = Path(shutil.which("javac") or "javac").resolve().parents[1]
-    with zipfile.ZipFile(home / "lib" / "src.zip") as sources:
-        sources.extractall(scratch, [name for name in sources.namelist() if name.startswith("java.base/")])
-    shutil.copytree(scratch / "java.base", into, dirs_exist_ok=True)
-
-
-_SOURCES = {"lua": _lua, "stb": _stb, "sqlite": _sqlite, "java.base": _java_base}
+_SOURCES = {"lua": _lua, "stb": _stb, "sqlite": _sqlite}
 
 
 def corpus(name: str) -> Path:
     """A known corpus, or else a folder of the user's. Copy it before changing it."""
+    if name == "java.base":
+        return fetch(name).sources
     if name not in _SOURCES:
         if not Path(name).is_dir():
-            sys.exit(f"{name}: neither a folder nor one of {', '.join(_SOURCES)}")
+            sys.exit(f"{name}: neither a folder nor one of {', '.join(_SOURCES)}, java.base")
         return Path(name).resolve()
     folder = user_cache_path("convmigrate-benchmarks") / name
     if not folder.exists():

@@ -20,6 +20,8 @@ CONDITION: Final = "condition"
 OPERAND: Final = "operand"
 COMPARISON: Final = "comparison"
 CONDITIONAL: Final = "conditional"
+# In these, a value and its peer are converted to a common type.
+BALANCED: Final = frozenset([OPERAND, COMPARISON, CONDITIONAL])
 
 # How two pointer types are related.
 VOID_POINTER: Final = "void"

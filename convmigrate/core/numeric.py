@@ -75,6 +75,12 @@ def integer(bits: int, signed: bool) -> Numeric:
     return _INTEGERS[kind]
 
 
+def truncated_divmod(a: int, b: int) -> tuple[int, int]:
+    """As `divmod`, but rounding toward zero, as C, Java and AngelScript do."""
+    quotient = abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+    return quotient, a - quotient * b
+
+
 I8: Final = integer(8, True)
 I16: Final = integer(16, True)
 I32: Final = integer(32, True)

@@ -10,6 +10,8 @@ from convmigrate.core.numeric import BOOL, Numeric
 BALANCING: Final = frozenset(["+", "-", "*", "/", "%", "&", "|", "^", "**", "?:"])
 # Only the first operand gives these their type; a shift's count comes second.
 LEFT_TYPED: Final = frozenset(["<<", ">>", ">>>", "neg", "pos", "~"])
+# The low bits of these results depend only on the low bits of their operands.
+MODULAR: Final = frozenset(["+", "-", "*", "&", "|", "^"])
 
 
 class Value:

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from typing import Final
 
-from convmigrate.core.conversion import COMPARISON, COMPOUND, CONDITION, CONDITIONAL, OPERAND, Conversion
+from convmigrate.core.conversion import (
+    BALANCED,
+    COMPOUND,
+    CONDITION,
+    OPERAND,
+    Conversion,
+)
 from convmigrate.core.numeric import BOOL, I32, OTHER, STANDARD, Numeric
 from convmigrate.core.ranges import always_fits
-from convmigrate.core.value import Value, operation
+from convmigrate.core.value import MODULAR, Value, operation
 from convmigrate.rules import names
 from convmigrate.rules.implicit import INT_BITS, Implicit, widens
 from convmigrate.rules.model import (
@@ -25,10 +31,6 @@ from convmigrate.rules.model import (
 # Why a conversion is flagged although the model allows its two types.
 NOT_SIMPLE: Final = "not-simple"
 MIXED_SIGNS: Final = "mixed-signs"
-
-_BALANCED: Final = frozenset([OPERAND, COMPARISON, CONDITIONAL])
-# The low bits of these results depend only on the low bits of their operands.
-_MODULAR: Final = frozenset(["+", "-", "*", "&", "|", "^"])
 
 
 class Verdict:
@@ -92,7 +94,7 @@ class Verdicts:
         if context == COMPOUND:
             return self._of_compound(value, target)
         peer = conversion.peer
-        if peer is not None and context in _BALANCED:
+        if peer is not None and context in BALANCED:
             if self._arms_take(conversion.expected, value, peer):
                 return None
             return self._of_operand(context, value, peer, target)
@@ -170,7 +172,7 @@ class Verdicts:
             return True
         if context == CONDITION and target is BOOL and model.in_conditions:
             return False
-        style = self.implicit.style(context) if context in _BALANCED else ""
+        style = self.implicit.style(context) if context in BALANCED else ""
         if style in (MAXIMUM, EXPECTED) and source.is_integer and target.is_integer:
             return True
         for seen in self._types_seen(source):
@@ -204,7 +206,7 @@ class Verdicts:
 def _cast_of_right_agrees(value: Value, target: Numeric) -> bool:
     """Whether `x op (T)y`, computed in T, is what the source language stores in `x`."""
     computed = value.type
-    if computed is target or (computed.is_integer and target.is_integer and value.operator in _MODULAR):
+    if computed is target or (computed.is_integer and target.is_integer and value.operator in MODULAR):
         return True
     if not computed.holds_type(target) or not always_fits(value.operands[1], target):
         return False

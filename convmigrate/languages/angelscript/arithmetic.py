@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, Final, TypeAlias
 
-from convmigrate.core.numeric import F32, F64, I32, I64, U32, U64, Numeric, integer
+from convmigrate.core.numeric import F32, F64, I32, I64, U32, U64, Numeric, integer, truncated_divmod
 from convmigrate.core.value import Value, operation
 from convmigrate.languages.angelscript.expr import UNSURE, VARYING, Expr
 
@@ -99,8 +99,10 @@ def _folded(symbol: str, type: Numeric, a: Number, b: Number) -> Number | None:
     if isinstance(a, int) and isinstance(b, int):
         if symbol == "**":
             return pow(a, b) if 0 <= b <= type.bits else None
-        quotient = b and abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
-        return None if not b else quotient if symbol == "/" else a - quotient * b
+        if not b:
+            return None
+        quotient, rest = truncated_divmod(a, b)
+        return quotient if symbol == "/" else rest
     try:
         return a / b if symbol == "/" else math.fmod(a, b) if symbol == "%" else math.pow(a, b)
     except (ArithmeticError, ValueError):

@@ -10,6 +10,7 @@ from tree_sitter import Node
 
 from convmigrate.core.conversion import Conversion, Place, Site
 from convmigrate.core.edit import Edit, Fix, NoFix
+from convmigrate.core.value import MODULAR
 from convmigrate.languages.angelscript import members
 from convmigrate.languages.angelscript.checker import Checker
 from convmigrate.languages.angelscript.declarations import Enumerator, TypeDeclaration, TypeRef
@@ -29,8 +30,6 @@ _ASSUMED: Final = (
 _OTHER_OVERLOAD: Final = "a cast would make the call pick another overload"
 _SPLIT: Final = "an #if runs through this expression"
 _PLAIN_INTEGER: Final = re.compile(r"-?[1-9]\d*|0")
-# The low bits of these results depend only on the low bits of their operands.
-_MODULAR: Final = frozenset("+-*&|^")
 _LOOSE_NODES: Final = frozenset(["binary", "conditional", "assignment"])
 
 
@@ -209,7 +208,7 @@ class CompoundSite(CastSite):
 
     def _written_out(self, name: str, reshape: bool) -> Fix | NoFix:
         symbol, target = child(self.node, "operator").type[:-1], self.target.numeric
-        is_modular = self.computed.is_integer and target.is_integer and symbol in _MODULAR
+        is_modular = self.computed.is_integer and target.is_integer and symbol in MODULAR
         if reshape or not (self.computed is target or is_modular):
             return self._reshaped(name, symbol)
         fix = super()._written_out(name, reshape)

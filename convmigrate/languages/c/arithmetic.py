@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from convmigrate.core.numeric import BOOL, Numeric
+from convmigrate.core.numeric import BOOL, Numeric, truncated_divmod
 
 
 def converted(value: int | float | None, target: Numeric) -> int | float | None:
@@ -53,8 +53,8 @@ def fold_integers(operator: str, a: int, b: int, kind: Numeric) -> int | None:
     if operator in ("/", "%"):
         if b == 0:
             return None
-        quotient = abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
-        return kind.wrapped(quotient if operator == "/" else a - quotient * b)
+        quotient, rest = truncated_divmod(a, b)
+        return kind.wrapped(quotient if operator == "/" else rest)
     if operator in ("<<", ">>"):
         return kind.wrapped(a << b if operator == "<<" else a >> b) if 0 <= b < kind.bits else None
     if operator == "+":

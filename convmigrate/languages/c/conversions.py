@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from convmigrate.core.conversion import (
+    BALANCED,
     COMPOUND,
     CONDITION,
     CONDITIONAL,
@@ -22,7 +23,7 @@ from convmigrate.core.value import Value, converts, operation
 from convmigrate.languages.c.fix.copies import layers
 from convmigrate.languages.c.fix.fixer import Fixer
 from convmigrate.languages.c.fix.origins import Spot, enclosing_span, spots
-from convmigrate.languages.c.fix.plans import BALANCED, bit_field
+from convmigrate.languages.c.fix.plans import bit_field
 from convmigrate.languages.c.fix.pragmas import Pragmas
 from convmigrate.languages.c.fix.spelling import display_name
 from convmigrate.languages.c.parse.expr import ARITHMETIC, PARENTHESES, SHIFT, UNARY, Expr, Site

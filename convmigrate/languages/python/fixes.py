@@ -8,6 +8,7 @@ from typing import Final
 import libcst as cst
 
 from convmigrate.core.edit import Edit, Fix, NoFix
+from convmigrate.core.value import MODULAR
 from convmigrate.languages.python import casts, dtypes, stores
 from convmigrate.languages.python.casts import Cast
 from convmigrate.languages.python.facts import Form
@@ -16,8 +17,6 @@ from convmigrate.languages.python.stores import ArraySlot, Store, Update
 
 _ATOMS: Final = (cst.Name, cst.Attribute, cst.Subscript, cst.Call)
 _LITERALS: Final = (cst.Integer, cst.Float)
-# The low bits of these results depend only on the low bits of their operands.
-_MODULAR: Final = frozenset(["+", "-", "*", "&", "|", "^"])
 _OPERATOR: Final = re.compile(r"[-+*/%&|^@]+=([ \t]*)")
 
 
@@ -64,9 +63,7 @@ class Fixer:
             if is_converted_anyway and value.is_python:
                 return self._wrapped(casts.python_as(value, slot.dtype, self.spell))
             # Scalars would warn of the overflow that arrays wrap in silence.
-            wraps = (
-                update.current.form is Form.ARRAY and update.symbol in _MODULAR and slot.numeric.is_integer
-            )
+            wraps = update.current.form is Form.ARRAY and update.symbol in MODULAR and slot.numeric.is_integer
             if is_converted_anyway or wraps:
                 return self._wrapped(casts.numpy_as(value, slot.dtype, self.spell))
         if update.current.form is Form.ARRAY:

@@ -171,11 +171,9 @@ class OtherBranches:
     def _search_area(self, symbol: Symbol, is_member: bool) -> list[Segment]:
         token = outermost(self._unit.tokens[symbol.position])
         branch = self.branch_of(token)
+        near = self.skipped_within(symbol.home) if symbol.home is not None else []
         if symbol.home is not None and not is_member:
-            return self.skipped_within(symbol.home)
-        near: list[Segment] = []
-        if symbol.home is not None:
-            near = self.skipped_within(symbol.home)
+            return near
         # An unconditional declaration holds in every branch, unless a whole header stands in for its own.
         if branch is None and not self._skipped.has_unread_headers:
             return near

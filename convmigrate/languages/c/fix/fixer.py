@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from convmigrate.core.conversion import ARGUMENT, COMPOUND, INITIALIZER
+from convmigrate.core.conversion import ARGUMENT, BALANCED, COMPOUND, INITIALIZER
 from convmigrate.core.edit import Edit, Fix, NoFix
 from convmigrate.languages.c.fix import edits
 from convmigrate.languages.c.fix.branches import OtherBranches
@@ -17,7 +17,7 @@ from convmigrate.languages.c.fix.origins import (
     spots,
     whole_expansions,
 )
-from convmigrate.languages.c.fix.plans import BALANCED, RESHAPE, Plan, Planner, bit_field
+from convmigrate.languages.c.fix.plans import RESHAPE, Plan, Planner, bit_field
 from convmigrate.languages.c.fix.skipped import OpenInclude
 from convmigrate.languages.c.fix.spelling import display_name
 from convmigrate.languages.c.fix.worlds import excludes
@@ -137,8 +137,8 @@ class Fixer:
         if expansion is None and self._is_cut_by_directive(site, spot):
             return "an #if divides the statement, so a cast may mean something else under its other branch"
         for use in spot.through:
-            if self._differs_elsewhere(site, option, use.expansion):
-                name = use.expansion.macro.name
+            if self._differs_elsewhere(site, option, use):
+                name = use.macro.name
                 return f"{name} uses its argument otherwise under another #if branch; cast inside the macro"
         is_single = expansion is None and not spot.through and spot.first.file.path not in self._repeated
         if not is_single and not self._all_copies_agree(plan, spot, reshape):
@@ -275,6 +275,6 @@ def _disagreement(spot: Spot) -> str:
     if spot.expansion is not None:
         return f"the uses of {spot.expansion.macro.name} need different casts; split the macro"
     if spot.through:
-        name = spot.through[-1].expansion.macro.name
+        name = spot.through[-1].macro.name
         return f"{name} also uses this argument where the cast would be wrong; cast inside the macro"
     return "this code is compiled more than once, with different types; give them one typedef"

@@ -16,10 +16,12 @@ class Spot:
     """Written text that expands to exactly some range of tokens.
 
     expansion  the use of the macro whose definition holds the text, or None if a file's own code does
-    through    each time that the text was passed on as a macro's argument, innermost first
+    through    each use of a macro that took the text as an argument, innermost first
     """
 
-    def __init__(self, first: Token, last: Token, expansion: Expansion | None, through: list[Use]) -> None:
+    def __init__(
+        self, first: Token, last: Token, expansion: Expansion | None, through: list[Expansion]
+    ) -> None:
         self.first = first
         self.last = last
         self.expansion = expansion
@@ -32,7 +34,7 @@ class Spot:
 def spots(a: Token, b: Token) -> list[Spot]:
     """Each text that gives the tokens from `a` to `b`, the one nearest to the file's own code first."""
     found: list[Spot] = []
-    through: list[Use] = []
+    through: list[Expansion] = []
     while True:
         first, last = a.use, b.use
         if first is None and last is None:
@@ -50,7 +52,7 @@ def spots(a: Token, b: Token) -> list[Spot]:
                 found.append(Spot(start, end, expansion, through))
             if first is not last or first.parameter < 0 or a.source is None or b.source is None:
                 break
-            through = [*through, first]
+            through = [*through, expansion]
             a, b = a.source, b.source
         elif first is not None and (last is None or first.expansion.serial > last.expansion.serial):
             if a.index != 0:

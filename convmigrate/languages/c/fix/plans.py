@@ -7,17 +7,17 @@ from typing import Final
 from convmigrate.core.conversion import (
     ARGUMENT,
     ASSIGNMENT,
+    BALANCED,
     CASE,
     COMPARISON,
     COMPOUND,
     CONDITION,
-    CONDITIONAL,
-    OPERAND,
     RETURN,
 )
 from convmigrate.core.edit import NoFix
 from convmigrate.core.numeric import BOOL, OTHER, Numeric, integer
 from convmigrate.core.ranges import always_fits
+from convmigrate.core.value import MODULAR
 from convmigrate.languages.c.fix.branches import OtherBranches, Variant
 from convmigrate.languages.c.fix.effects import Effects
 from convmigrate.languages.c.fix.origins import whole_expansions
@@ -39,10 +39,7 @@ WRAP: Final = "wrap"
 COMPARE: Final = "compare"
 RESHAPE: Final = "reshape"
 
-BALANCED: Final = (OPERAND, COMPARISON, CONDITIONAL)
 _BITWISE: Final = ("&", "|", "^")
-# The low bits of their result depend only on the low bits of their operands.
-_MODULAR: Final = ("+", "-", "*", *_BITWISE)
 
 
 class Plan:
@@ -239,7 +236,7 @@ class Planner:
         while (parent := expr.parent) is not None and expr.sink is None:
             if parent.form == CAST and parent.type.kind == NUMBER:
                 return parent.type, self._types.of_type(parent.type)
-            is_modular = parent.form == ARITHMETIC and self._unit.tokens[parent.operator].text in _MODULAR
+            is_modular = parent.form == ARITHMETIC and self._unit.tokens[parent.operator].text in MODULAR
             if not (is_modular or parent.form in (PARENTHESES, CHOICE)) or not parent.type.numeric.is_integer:
                 return None
             expr = parent
@@ -370,7 +367,7 @@ def _converts_y_anyway(setting: Setting) -> bool:
 def _keeps_stored_bits(setting: Setting, operator: str) -> bool:
     """Whether `x op= (X)y` stores the same, with no signed overflow that was not there before."""
     x, y = setting.types
-    if not x.is_integer or not (y.is_integer or y is BOOL) or operator not in _MODULAR:
+    if not x.is_integer or not (y.is_integer or y is BOOL) or operator not in MODULAR:
         return False
     computed = setting.promoted(x)
     if operator in _BITWISE or not computed.is_signed:

@@ -33,10 +33,10 @@ def parsed(macro: Macro) -> Macro:
     return macro
 
 
-def predefined(definition: str, path: str = "<built-in>", line: int = 1) -> Macro:
+def predefined(definition: str, path: str = "<built-in>") -> Macro:
     """A macro that no file of the project defines, from text such as `MAX(a, b) ...`."""
     name = definition.partition(" ")[0].partition("(")[0]
-    return Macro(name, Text(path, definition, True, line), 0, len(definition))
+    return Macro(name, Text(path, definition, True), 0, len(definition))
 
 
 class Traffic:

@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable
 from typing import Final
 
+from convmigrate.core.numeric import truncated_divmod
 from convmigrate.languages.java.symbols.types import BOOLEAN, INT, LONG, Primitive
 
 Constant = int | float
@@ -69,8 +70,8 @@ def combined(symbol: str, left: Constant, right: Constant, type: Primitive) -> C
         return _BITWISE[symbol](left, right)
     if right == 0:
         return None
-    quotient = abs(left) // abs(right) * (1 if (left < 0) == (right < 0) else -1)
-    return converted(quotient if symbol == "/" else left - quotient * right, type)
+    quotient, rest = truncated_divmod(left, right)
+    return converted(quotient if symbol == "/" else rest, type)
 
 
 def _shifted(symbol: str, left: Constant, right: Constant, type: Primitive) -> Constant | None:

@@ -11,6 +11,7 @@ from tree_sitter import Node
 
 from convmigrate.core.conversion import Place
 from convmigrate.core.edit import Edit, Fix, NoFix
+from convmigrate.core.value import MODULAR
 from convmigrate.languages.java.checker.arithmetic import converted
 from convmigrate.languages.java.checker.typer import Typer
 from convmigrate.languages.java.code.binder import PRECEDENCE
@@ -43,8 +44,6 @@ from convmigrate.languages.java.symbols.types import (
 from convmigrate.languages.java.syntax import child_of_type, field
 
 _LOOSER_THAN_A_CAST: Final = (Binary, Assignment, Conditional, Switch)
-# The low bits of these results depend only on the low bits of their operands.
-_MODULAR: Final = frozenset("+-*&|^")
 _SUFFIXES: Final = {LONG: "L", FLOAT: "f", DOUBLE: ".0"}
 _DECIMAL_INTEGER: Final = re.compile(r"0|[1-9][0-9_]*")
 _OPERATOR: Final = re.compile(rb"[-+*/%&|^]=[ \t]*")
@@ -190,7 +189,7 @@ class CompoundSite(CastSite):
         is_integral = self._computed.numeric.is_integer
         # A double has more than twice a float's digits, so one operation on two floats rounds alike in both.
         is_float_literal = self.target is FLOAT and self.suffix(right) is not None
-        agrees = (is_integral and operator in _MODULAR) or is_float_literal
+        agrees = (is_integral and operator in MODULAR) or is_float_literal
         if self._computed is self.target or (agrees and not reshape):
             return Fix((self.cast(right),))
         reshaped = self._reshaped()
